@@ -1,0 +1,1 @@
+"""Limb dynamics, anthropometry and muscles."""

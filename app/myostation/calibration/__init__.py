@@ -1,0 +1,1 @@
+"""Each calibration's protocol and its fit."""

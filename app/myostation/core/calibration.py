@@ -1,0 +1,49 @@
+"""An accepted calibration, in the one form that is stored whatever its kind."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any, Self
+
+
+class Grade(StrEnum):
+    GOOD = "good"
+    DOUBTFUL = "doubtful"
+    """Usable, but the operator should read why."""
+    FAILED = "failed"
+    """Cannot be accepted."""
+
+
+@dataclass(frozen=True, slots=True)
+class Calibration:
+    """`parameters` and `scores` hold JSON values only."""
+
+    id: str
+    kind: str
+    created: str
+    """ISO 8601, with its offset."""
+    subject: str
+    rig: str
+    method: str
+    parameters: Mapping[str, Any]
+    scores: Mapping[str, Any]
+    grade: Grade
+    verdict: str
+    trials: tuple[str, ...] = ()
+    """The session's trials that it was fitted on."""
+    basis: Mapping[str, str] = field(default_factory=dict)
+    """What it rests on (channels, electrodes, other calibrations). A change makes it stale."""
+    joint: str = ""
+    """Empty where it covers the whole rig."""
+
+    @property
+    def key(self) -> str:
+        """Its place in the checklist: a newer calibration with the same key replaces it."""
+        return f"{self.kind}:{self.joint}" if self.joint else self.kind
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        return cls(**{**stored, "grade": Grade(stored["grade"]), "trials": tuple(stored["trials"])})

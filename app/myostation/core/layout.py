@@ -1,0 +1,80 @@
+"""A connected rig: its streams under the user's names, and which channels belong to which joint."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from myostation.core.channels import Channel, StreamInfo
+from myostation.core.errors import InputError
+from myostation.core.outputs import Mode, Output
+
+
+class Origin(StrEnum):
+    HARDWARE = "hardware"
+    SIMULATED = "simulated"
+    REPLAYED = "replayed"
+
+
+@dataclass(frozen=True, slots=True)
+class Joint:
+    """Channels and outputs are given by name; empty means that the joint has none."""
+
+    name: str
+    angle: str = ""
+    torque: str = ""
+    positive: tuple[str, ...] = ()
+    """Muscles that turn the joint towards larger angles."""
+    negative: tuple[str, ...] = ()
+    outputs: tuple[str, ...] = ()
+    torque_reads: str = "actuator"
+    """`actuator`: the torque that the robot puts on the limb. `wearer`: its opposite, as a
+    dynamometer shows it."""
+
+    @property
+    def muscles(self) -> tuple[str, ...]:
+        return self.positive + self.negative
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    rig: str
+    origin: Origin
+    streams: tuple[StreamInfo, ...]
+    joints: tuple[Joint, ...] = ()
+    """Proximal first."""
+    outputs: tuple[Output, ...] = ()
+    mains_hz: float = 50.0
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return tuple(channel for stream in self.streams for channel in stream.channels)
+
+    @property
+    def muscles(self) -> tuple[Channel, ...]:
+        return tuple(channel for channel in self.channels if channel.kind.is_muscle)
+
+    @property
+    def lead(self) -> StreamInfo:
+        """The stream that paces the control loop: the first with EMG, or else the first."""
+        with_emg = (s for s in self.streams if any(c.kind.is_muscle for c in s.channels))
+        return next(with_emg, self.streams[0])
+
+    def locate(self, channel: str) -> tuple[StreamInfo, int]:
+        """The stream and column of a channel."""
+        for stream in self.streams:
+            if channel in stream.names:
+                return stream, stream.names.index(channel)
+        raise InputError(f"The rig has no channel '{channel}'.")
+
+    def channel(self, name: str) -> Channel:
+        stream, column = self.locate(name)
+        return stream.channels[column]
+
+    def joint(self, name: str) -> Joint:
+        for joint in self.joints:
+            if joint.name == name:
+                return joint
+        raise InputError(f"The rig has no joint '{name}'.")
+
+    def output(self, joint: Joint, mode: Mode) -> Output | None:
+        """The output that drives `joint` in `mode`, if it has one."""
+        return next((o for o in self.outputs if o.name in joint.outputs and o.mode is mode), None)

@@ -1,0 +1,27 @@
+"""Units as people spell them."""
+
+import math
+
+_VOLTS = {"v": 1.0, "volt": 1.0, "mv": 1e-3, "millivolt": 1e-3, "uv": 1e-6, "microvolt": 1e-6}
+_DEGREES = {"deg": 1.0, "degree": 1.0, "°": 1.0, "rad": 180 / math.pi, "radian": 180 / math.pi}
+_NEWTON_METRES = {"nm": 1.0, "nmm": 1e-3, "ncm": 1e-2, "newtonmetre": 1.0, "newtonmeter": 1.0}
+
+
+def _plain(unit: str) -> str:
+    letters = unit.casefold().replace("μ", "u")
+    return "".join(c for c in letters if c not in " .·⋅*-_").removesuffix("s")
+
+
+def volts_per(unit: str) -> float | None:
+    """Volts in one `unit`, or None if it is no voltage."""
+    return _VOLTS.get(_plain(unit))
+
+
+def degrees_per(unit: str) -> float | None:
+    """Degrees in one `unit`, or None if it is no angle."""
+    return _DEGREES.get(_plain(unit))
+
+
+def newton_metres_per(unit: str) -> float | None:
+    """Newton metres in one `unit`, or None if it is no torque."""
+    return _NEWTON_METRES.get(_plain(unit))

@@ -1,0 +1,1 @@
+"""Codecs, drivers, rig profiles and virtual devices."""

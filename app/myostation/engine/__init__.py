@@ -1,0 +1,1 @@
+"""The live path: the control loop, its process, the ring and the recorder."""

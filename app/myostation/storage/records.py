@@ -1,0 +1,47 @@
+"""What a journal holds, in the order that it happened. Times are on the visit's time line."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from myostation.core.calibration import Calibration
+from myostation.core.channels import Block, StreamInfo
+from myostation.core.recording import Event
+
+
+@dataclass(frozen=True, slots=True)
+class VisitStarted:
+    """Always the first record."""
+
+    start_time: str
+    """ISO 8601, with its offset."""
+    start_s: float
+    """The same moment on the time line."""
+    software_version: str
+
+
+@dataclass(frozen=True, slots=True)
+class Described:
+    """Replaces the session's `subject` or `rig` group with nested JSON values."""
+
+    group: str
+    content: Mapping[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class TrialStarted:
+    """The blocks and events that follow belong to this trial, until it ends."""
+
+    id: str
+    start_s: float
+    streams: tuple[StreamInfo, ...]
+    attributes: Mapping[str, Any]
+    """`label`, `condition`, `load_kg`, `origin`, `processing`, `controller`: JSON values."""
+
+
+@dataclass(frozen=True, slots=True)
+class TrialEnded:
+    end_s: float
+
+
+Record = VisitStarted | Described | TrialStarted | TrialEnded | Block | Event | Calibration

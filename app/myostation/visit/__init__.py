@@ -1,0 +1,1 @@
+"""One subject's visit, as the window and the command line both drive it."""
