@@ -1,0 +1,130 @@
+"""EMG envelopes, live and offline."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy import signal
+
+from myostation.core.channels import FloatArray, Kind
+from myostation.signals import filters
+from myostation.signals.chains import Chain, Detector, Smoothing
+from myostation.signals.streaming import CausalFilter, FirFilter, Hold
+
+_SETTLED_S = 6.0
+"""Longer than the slowest chain takes to answer a step."""
+
+
+def _smoothing(chain: Chain, rate_hz: float) -> tuple[FloatArray, tuple[str, ...]]:
+    """FIR taps (one dimension) or second-order sections (two), and notes."""
+    filters.check_rate(rate_hz)
+    if chain.smoothing is Smoothing.WINDOW:
+        count = max(round(chain.window_s * rate_hz), 1)
+        return np.full(count, 1 / count), ()
+    if chain.smoothing is Smoothing.FIR:
+        cutoff_hz, notes = filters.fit_edge("low-pass", chain.smoothing_hz, rate_hz)
+        return signal.firwin(2 * round(rate_hz / cutoff_hz) + 1, cutoff_hz, fs=rate_hz), notes
+    designer = filters.damped_low_pass if chain.smoothing is Smoothing.DAMPED else filters.low_pass
+    design = designer(chain.smoothing_hz, chain.smoothing_order, rate_hz)
+    return design.sos, design.notes
+
+
+def _detect(chain: Chain, samples: FloatArray) -> FloatArray:
+    return np.square(samples) if chain.detector is Detector.RMS else np.abs(samples)
+
+
+def _amplitude(chain: Chain, smoothed: FloatArray) -> FloatArray:
+    # A Butterworth or FIR low-pass undershoots after a burst, but an amplitude has no sign.
+    smoothed = np.maximum(smoothed, 0.0)
+    return np.sqrt(smoothed) if chain.detector is Detector.RMS else smoothed
+
+
+class EnvelopeFilter:
+    """The causal chain. Its output is finite, never negative, and the same for any block size.
+
+    Columns of `Kind.ENVELOPE` skip the band-pass and the notch.
+    """
+
+    def __init__(
+        self, chain: Chain, rate_hz: float, kinds: Sequence[Kind], mains_hz: float = 50.0
+    ) -> None:
+        self.chain = chain
+        self._skips = np.array([kind is Kind.ENVELOPE for kind in kinds], dtype=bool)
+        self._hold = Hold(len(kinds)) if self._skips.any() else None
+        self._conditioner = filters.Conditioner(chain, rate_hz, len(kinds), mains_hz)
+        weights, notes = _smoothing(chain, rate_hz)
+        self._smoother = (FirFilter if weights.ndim == 1 else CausalFilter)(weights, len(kinds))
+        any_raw = not self._skips.all()
+        self.notes: tuple[str, ...] = (self._conditioner.notes if any_raw else ()) + notes
+        self.delay_s = _delay_s(chain, rate_hz, mains_hz, any_raw)
+
+    def process(self, samples: FloatArray) -> FloatArray:
+        """Envelopes of the next (samples, channels), in the channels' own units."""
+        clean = self._conditioner.process(samples)
+        if self._hold is not None:
+            clean = np.where(self._skips, self._hold.process(samples)[0], clean)
+        return _amplitude(self.chain, self._smoother.process(_detect(self.chain, clean)))
+
+
+def delay_s(chain: Chain, rate_hz: float) -> float:
+    """The time from a step in EMG amplitude until the causal envelope is half way there."""
+    return _delay_s(chain, rate_hz, 50.0, True)
+
+
+@lru_cache(maxsize=64)
+def _delay_s(chain: Chain, rate_hz: float, mains_hz: float, conditioned: bool) -> float:
+    weights, _ = _smoothing(chain, rate_hz)
+    level = np.ones(round(_SETTLED_S * rate_hz))
+    if conditioned:
+        # White noise that is switched on leaves a filter with a variance of Σh² so far.
+        sos = filters.conditioning(chain, rate_hz, mains_hz).sos
+        response = signal.sosfilt(sos, signal.unit_impulse(round(rate_hz)))
+        variance = np.cumsum(response**2)
+        level[: len(variance)] = np.sqrt(variance / variance[-1])
+    level = _detect(chain, level)
+    level = signal.convolve(level, weights) if weights.ndim == 1 else signal.sosfilt(weights, level)
+    return float(np.argmax(_amplitude(chain, level) >= 0.5) / rate_hz)
+
+
+def envelope(
+    samples: FloatArray,
+    rate_hz: float,
+    chain: Chain,
+    *,
+    kinds: Sequence[Kind] | None = None,
+    mains_hz: float = 50.0,
+    zero_phase: bool = False,
+) -> FloatArray:
+    """The envelope of a whole recording, (samples, channels) or one channel, in the same shape.
+
+    By default this is what `EnvelopeFilter` gives live, as a calibration for control needs.
+    `zero_phase` runs recursive filters both ways and centres the others.
+    """
+    samples = np.asarray(samples, dtype=np.float64)
+    columns = samples[:, None] if samples.ndim == 1 else samples
+    kinds = [Kind.EMG] * columns.shape[1] if kinds is None else kinds
+    if zero_phase and columns.size:
+        return _zero_phase(columns, rate_hz, chain, kinds, mains_hz).reshape(samples.shape)
+    return EnvelopeFilter(chain, rate_hz, kinds, mains_hz).process(columns).reshape(samples.shape)
+
+
+def _zero_phase(
+    samples: FloatArray, rate_hz: float, chain: Chain, kinds: Sequence[Kind], mains_hz: float
+) -> FloatArray:
+    weights, _ = _smoothing(chain, rate_hz)
+    filled, origin = Hold(len(kinds)).process(samples)
+    clean = filled - origin
+    padding = min(len(samples) - 1, round(rate_hz))
+    sos = filters.conditioning(chain, rate_hz, mains_hz).sos
+    if chain.band_hz is None:
+        # The true mean is known here, so the high-pass that tracks it is left out.
+        clean, sos = clean - clean.mean(axis=0), sos[1:]
+    if len(sos):
+        clean = signal.sosfiltfilt(sos, clean, axis=0, padlen=padding)
+    level = _detect(chain, np.where([kind is Kind.ENVELOPE for kind in kinds], filled, clean))
+    if weights.ndim == 1:
+        ends = (len(weights) // 2, (len(weights) - 1) // 2)
+        padded = np.pad(level, (ends, (0, 0)), mode="symmetric")
+        return _amplitude(chain, signal.oaconvolve(padded, weights[:, None], "valid", axes=0))
+    smoothed = signal.sosfiltfilt(weights, level, axis=0, padtype="even", padlen=padding)
+    return _amplitude(chain, smoothed)
