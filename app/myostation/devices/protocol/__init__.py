@@ -1,0 +1,1 @@
+"""MyoStation's serial protocol, for both ends of the wire. docs/protocol.md specifies it."""

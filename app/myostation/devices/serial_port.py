@@ -1,0 +1,130 @@
+"""`serial:PORT`: a device that speaks our protocol on a serial port."""
+
+import errno
+import select
+import sys
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import serial
+from serial.tools.list_ports import comports
+
+from myostation.core.clock import Clock
+from myostation.core.errors import DeviceError, InputError
+from myostation.devices.driver import Driver
+from myostation.devices.protocol.host import ProtocolDriver
+
+# SerialException is an OSError. termios.error, which pyserial lets through, is not.
+if sys.platform == "win32":
+    _PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+else:
+    import termios
+
+    _PORT_ERRORS = (OSError, termios.error)
+
+DEFAULT_BAUD = 500_000
+# The floor also keeps out 1200 baud, which sends native USB boards into their bootloader.
+_BAUD_RANGE = (9600, 12_000_000)
+_WRITE_TIMEOUT_S = 0.02
+_BUFFER_BYTES = 1 << 16
+_WINDOWS = sys.platform == "win32"
+_WINDOWS_WAIT_S = 0.002
+
+
+def make_driver(address: str, options: Mapping[str, Any], clock: Clock) -> Driver:
+    for key in options:
+        if key != "baud":
+            raise InputError(f"A serial device has no option '{key}'. Its only option is baud.")
+    baud = options.get("baud", DEFAULT_BAUD)
+    low, high = _BAUD_RANGE
+    if not isinstance(baud, int) or not low <= baud <= high:
+        raise InputError(f"baud must be a whole number from {low} to {high}, not {baud!r}.")
+    return ProtocolDriver(SerialLink(address, baud), clock)
+
+
+def list_ports() -> list[tuple[str, str]]:
+    """(device, description), USB first. On Windows this can reset a board: not during a run."""
+    ports = sorted(sorted(comports()), key=lambda port: port.vid is None)
+    return [(p.device, "" if p.description == "n/a" else p.description) for p in ports]
+
+
+class SerialLink:
+    def __init__(self, name: str, baud: int) -> None:
+        self.name = name
+        # Timeouts are set once, because pyserial reconfigures the port whenever one changes.
+        self._port = serial.Serial(
+            baudrate=baud,
+            timeout=_WINDOWS_WAIT_S if _WINDOWS else 0,
+            write_timeout=_WRITE_TIMEOUT_S,
+            exclusive=True,
+        )
+        self._port.port = name
+
+    def open(self) -> None:
+        try:
+            self._port.open()
+        except (*_PORT_ERRORS, ValueError, NotImplementedError) as error:
+            raise DeviceError(self._why_not_open(error)) from error
+        # Not every port has these. FTDI chips otherwise hold bytes back for up to 16 ms.
+        with suppress(*_PORT_ERRORS, ValueError, NotImplementedError, AttributeError):
+            if _WINDOWS:
+                self._port.set_buffer_size(rx_size=_BUFFER_BYTES)
+            else:
+                self._port.set_low_latency_mode(True)
+
+    def read(self, timeout_s: float) -> bytes:
+        try:
+            if _WINDOWS:
+                return self._read_without_select(timeout_s)
+            ready, _, _ = select.select([self._port], [], [], timeout_s)
+            return self._port.read(_BUFFER_BYTES) if ready else b""
+        except _PORT_ERRORS as error:
+            raise self._lost() from error
+
+    def _read_without_select(self, timeout_s: float) -> bytes:
+        deadline_s = time.perf_counter() + timeout_s
+        data = b""
+        while not data and not self._port.in_waiting and time.perf_counter() < deadline_s:
+            data = self._port.read(1)
+        return data + self._port.read(self._port.in_waiting)
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._port.write(data)
+        except serial.SerialTimeoutException as error:
+            # What is queued is stale, and must not move a limb if the device wakes up.
+            with suppress(*_PORT_ERRORS):
+                self._port.reset_output_buffer()
+            raise DeviceError(
+                f"The device on {self.name} stopped taking commands. Reset it and reconnect."
+            ) from error
+        except _PORT_ERRORS as error:
+            raise self._lost() from error
+
+    def close(self) -> None:
+        with suppress(*_PORT_ERRORS):
+            self._port.close()
+
+    def _lost(self) -> DeviceError:
+        return DeviceError(f"The device on {self.name} is gone. Check its cable and reconnect.")
+
+    def _why_not_open(self, error: Exception) -> str:
+        # On Windows pyserial gives the cause only as text, and a busy port denies access.
+        code, text = getattr(error, "errno", None), str(error)
+        if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in text:
+            return (
+                f"{self.name} is in use. Close the program that has it, such as a serial monitor."
+            )
+        if code in (errno.EACCES, errno.EPERM):
+            return (
+                f"No permission to open {self.name}. Join the group that owns it "
+                "(on Debian: sudo usermod -aG dialout $USER), then log in again."
+            )
+        if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
+            return f"There is no port {self.name}. Plug the device in, or choose another port."
+        return (
+            f"{self.name} cannot be opened as a serial port at {self._port.baudrate} baud "
+            f"({text}). Choose another port or baud rate."
+        )
