@@ -1,0 +1,43 @@
+"""A powered elbow brace on a wearer whose upper arm hangs vertically."""
+
+from math import radians
+
+from myostation.simulation.actuators import TorqueMotor
+from myostation.simulation.anatomy import Anatomy, JointSpec
+from myostation.simulation.assembly import Plant
+from myostation.simulation.mechanics import Drive, Hinge, Tissue, segment
+from myostation.simulation.muscles import Crossing, Muscle
+from myostation.simulation.options import Options
+
+_ELBOW = JointSpec("elbow", range_deg=(0.0, 135.0), rest_deg=8.0, swing_deg=(20.0, 100.0))
+_BRACE = segment(mass_kg=0.6, centre_m=0.12, gyration_m=0.08)
+_DRIVE = Drive(0.015, friction_nm=0.12, damping_nms=0.04, stops_rad=(radians(-2), radians(140)))
+
+
+def elbow_anatomy(options: Options) -> Anatomy:
+    """`biceps` stands for all the flexors. Force scales with cross-section, levers with height."""
+    size = options.height_m / 1.75
+    section = options.mass_kg / 75.0 / size
+    flexor = Crossing(0, 0.022 * size, radians(80), swell_m=0.020 * size, peak_rad=radians(95))
+    extensor = Crossing(0, -0.016 * size, radians(85), swell_m=-0.007 * size, peak_rad=radians(45))
+    muscles = (
+        Muscle("biceps", 1320.0 * section, 0.13 * size, (flexor,), max_emg_mv=0.75),
+        Muscle("triceps", 1910.0 * section, 0.10 * size, (extensor,), max_emg_mv=0.55),
+    )
+    return Anatomy((_ELBOW,), muscles, neighbours=(("biceps", "triceps"),))
+
+
+def elbow_mechanism(options: Options) -> Hinge:
+    """Segment masses, centres and radii of gyration are de Leva's (1996), for men."""
+    forearm_m, hand_m = 0.1545 * options.height_m, 0.108 * options.height_m
+    forearm = segment(0.0162 * options.mass_kg, 0.4574 * forearm_m, 0.276 * forearm_m)
+    hand = segment(0.0061 * options.mass_kg, forearm_m + 0.3624 * hand_m, 0.288 * hand_m)
+    bulk = options.mass_kg / 75.0
+    tissue = Tissue((0.0, radians(140)), (0.9 * bulk, 2.5 * bulk), damping_nms=0.15 * bulk)
+    grip_m = forearm_m + 0.4 * hand_m
+    return Hinge(forearm + hand, _BRACE, grip_m, tissue, _DRIVE, radians(_ELBOW.swing_deg[0]))
+
+
+def build_elbow(options: Options) -> Plant:
+    motor = TorqueMotor("elbow motor", joint=0, limit_nm=20.0, lag_s=0.015)
+    return Plant("elbow", elbow_anatomy(options), elbow_mechanism(options), [motor], 150.0, options)

@@ -1,0 +1,156 @@
+"""The rigid bodies: a limb strapped into a robot. Angles are in radians."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+GRAVITY = 9.81
+_STOP_NM_PER_RAD = 400.0
+_STOP_S_PER_RAD = 1.0
+_TISSUE_WIDTH_RAD = 0.2
+
+
+@dataclass(slots=True)
+class Forcing:
+    """What acts on a mechanism. Lists have one entry for each joint."""
+
+    muscular_nm: list[float]
+    actuator_nm: list[float]
+    imposed_rad: list[float | None]
+    """Where the operator holds the joint; None if it is free."""
+    steadying_nms: list[float]
+    """The damping of the operator's hand."""
+    load_kg: float = 0.0
+    worn: bool = True
+
+
+class Mechanism(Protocol):
+    angles: list[float]
+    velocities: list[float]
+    sensed_nm: list[float]
+    """The torque that the robot's joint puts on the link and the limb in it."""
+
+    def step(self, forcing: Forcing, dt_s: float) -> None: ...
+
+    def needed_nm(
+        self,
+        angles: Sequence[float],
+        velocities: Sequence[float],
+        accelerations: Sequence[float],
+        load_kg: float,
+    ) -> list[float]:
+        """Inverse dynamics of the worn mechanism, without the drive's friction."""
+
+    def inertias_kgm2(self, load_kg: float) -> list[float]:
+        """Of all that each joint moves when worn, in a typical posture."""
+
+
+@dataclass(frozen=True, slots=True)
+class Body:
+    """A rigid body's mass distribution about the joint that carries it."""
+
+    inertia_kgm2: float
+    moment_kgm: float
+    """Mass times the distance of its centre from the joint."""
+
+    def __add__(self, other: "Body") -> "Body":
+        return Body(self.inertia_kgm2 + other.inertia_kgm2, self.moment_kgm + other.moment_kgm)
+
+
+def segment(mass_kg: float, centre_m: float, gyration_m: float) -> Body:
+    return Body(mass_kg * (centre_m**2 + gyration_m**2), mass_kg * centre_m)
+
+
+@dataclass(frozen=True, slots=True)
+class Tissue:
+    """A relaxed joint: viscous, and exponentially stiffer towards each end of its range."""
+
+    range_rad: tuple[float, float]
+    at_ends_nm: tuple[float, float]
+    damping_nms: float
+
+    def resistance_nm(self, angle: float, velocity: float) -> float:
+        low, high = self.range_rad
+        return (
+            self.at_ends_nm[1] * math.exp((angle - high) / _TISSUE_WIDTH_RAD)
+            - self.at_ends_nm[0] * math.exp((low - angle) / _TISSUE_WIDTH_RAD)
+            + self.damping_nms * velocity
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Drive:
+    """The robot's joint, on the far side of the torque sensor from the limb."""
+
+    rotor_kgm2: float
+    friction_nm: float
+    damping_nms: float
+    stops_rad: tuple[float, float]
+
+    def stop_nm(self, angle: float, velocity: float) -> float:
+        """Rubber end stops, which push and never pull (Hunt and Crossley 1975)."""
+        low, high = self.stops_rad
+        if low <= angle <= high:
+            return 0.0
+        depth = angle - (high if angle > high else low)
+        inwards = velocity if depth > 0.0 else -velocity
+        return -_STOP_NM_PER_RAD * depth * max(0.0, 1.0 + _STOP_S_PER_RAD * inwards)
+
+
+class Hinge:
+    """One joint in a vertical plane. At angle zero the link hangs straight down."""
+
+    def __init__(
+        self, limb: Body, brace: Body, grip_m: float, tissue: Tissue, drive: Drive, angle: float
+    ) -> None:
+        self._brace = brace
+        self._both = limb + brace
+        self._grip_m = grip_m
+        self._tissue = tissue
+        self._drive = drive
+        self.angles = [angle]
+        self.velocities = [0.0]
+        self.sensed_nm = [0.0]
+
+    def step(self, forcing: Forcing, dt_s: float) -> None:
+        angle, velocity, drive = self.angles[0], self.velocities[0], self._drive
+        if forcing.worn:
+            link_kgm2 = self._link_kgm2(forcing.load_kg)
+            burden_nm = self._burden_nm(angle, velocity, forcing.load_kg) - forcing.muscular_nm[0]
+        else:
+            link_kgm2 = self._brace.inertia_kgm2
+            burden_nm = GRAVITY * self._brace.moment_kgm * math.sin(angle)
+        imposed = forcing.imposed_rad[0]
+        if imposed is None:
+            inertia = link_kgm2 + drive.rotor_kgm2
+            net_nm = forcing.actuator_nm[0] + drive.stop_nm(angle, velocity) - burden_nm
+            momentum = inertia * velocity + net_nm * dt_s
+            # Dry friction as an impulse and damping taken implicitly: neither can reverse a motion.
+            momentum = math.copysign(max(0.0, abs(momentum) - drive.friction_nm * dt_s), momentum)
+            after = momentum / (inertia + (drive.damping_nms + forcing.steadying_nms[0]) * dt_s)
+        else:
+            after = (imposed - angle) / dt_s
+        self.sensed_nm[0] = link_kgm2 * (after - velocity) / dt_s + burden_nm
+        self.velocities[0] = after
+        self.angles[0] = angle + after * dt_s
+
+    def needed_nm(
+        self,
+        angles: Sequence[float],
+        velocities: Sequence[float],
+        accelerations: Sequence[float],
+        load_kg: float,
+    ) -> list[float]:
+        inertial_nm = (self._link_kgm2(load_kg) + self._drive.rotor_kgm2) * accelerations[0]
+        return [inertial_nm + self._burden_nm(angles[0], velocities[0], load_kg)]
+
+    def inertias_kgm2(self, load_kg: float) -> list[float]:
+        return [self._link_kgm2(load_kg) + self._drive.rotor_kgm2]
+
+    def _link_kgm2(self, load_kg: float) -> float:
+        return self._both.inertia_kgm2 + load_kg * self._grip_m**2
+
+    def _burden_nm(self, angle: float, velocity: float, load_kg: float) -> float:
+        moment_kgm = self._both.moment_kgm + load_kg * self._grip_m
+        return GRAVITY * moment_kgm * math.sin(angle) + self._tissue.resistance_nm(angle, velocity)

@@ -1,0 +1,44 @@
+"""What can be chosen about a virtual rig and its wearer."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from myostation.core.errors import InputError
+
+_RANGES = {
+    "seed": (0, 2**53),
+    "load_kg": (0, 10),
+    "mains_hz": (45, 65),
+    "mass_kg": (20, 200),
+    "height_m": (1, 2.3),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    seed: int = 0
+    load_kg: float = 2.0
+    mains_hz: float = 50.0
+    mass_kg: float = 75.0
+    height_m: float = 1.75
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """Values are numbers, or text that spells one."""
+        chosen: dict[str, Any] = {}
+        for name, value in given.items():
+            if name not in _RANGES:
+                known = ", ".join(_RANGES)
+                raise InputError(f"A virtual rig has no option {name!r}. Choose from: {known}.")
+            try:
+                number = math.nan if isinstance(value, bool) else float(value)
+            except (TypeError, ValueError, OverflowError):
+                number = math.nan
+            (low, high), whole = _RANGES[name], name == "seed"
+            if not low <= number <= high or (whole and not number.is_integer()):
+                wanted = f"a {'whole ' if whole else ''}number from {low} to {high}"
+                raise InputError(f"The option {name} must be {wanted}, not {value!r}.")
+            chosen[name] = int(number) if whole else number
+        return cls(**chosen)
