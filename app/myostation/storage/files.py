@@ -1,0 +1,117 @@
+"""Files that survive a crash, and names that are safe on every disk."""
+
+import errno
+import hashlib
+import os
+import re
+import secrets
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from myostation.core.errors import StorageError
+
+_NO_ROOM = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
+_PLAIN = re.compile(r"[A-Z0-9][A-Z0-9_-]{0,63}")
+_WINDOWS_DEVICE = re.compile(r"CON|PRN|AUX|NUL|(COM|LPT)[0-9]")
+
+
+def fingerprint(text: str) -> str:
+    return hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()[:12]
+
+
+def safe_name(text: str) -> str:
+    """A file name for `text` that differs from that of any other text, in any letter case.
+
+    `S01` stays `S01`. Anything but capitals, digits, `-` and `_` gets a fingerprint after `~`.
+    Stored folders are found by this name, so the mapping must never change.
+    """
+    if _PLAIN.fullmatch(text) and not _WINDOWS_DEVICE.fullmatch(text):
+        return text
+    readable = re.sub(r"[^A-Za-z0-9_-]+", "_", text)[:40].strip("_-")
+    return f"{readable or 'x'}~{fingerprint(text)}"
+
+
+def write_failure(path: Path, error: OSError, kept: str = "") -> StorageError:
+    """The refusal for a write that failed. `kept` is a sentence on what is safe."""
+    if error.errno in _NO_ROOM:
+        cause, fix = "the disk is full", "Free some space, or use another disk."
+    else:
+        cause, fix = error.strerror or str(error), "Check the folder, or choose another."
+    return StorageError(" ".join(filter(None, (f"Cannot write {path}: {cause}.", kept, fix))))
+
+
+def name_taken(path: Path) -> StorageError:
+    return StorageError(f"{path} already exists, and is never overwritten. Choose another name.")
+
+
+def sync_file(descriptor: int) -> None:
+    if sys.platform == "darwin":
+        import fcntl
+
+        # On macOS, fsync leaves the data in the drive's own cache.
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a new name survive a power cut, where the system lets a folder be synced."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def temporary_path(target: Path) -> Path:
+    return target.parent / f".{fingerprint(target.name)}.{secrets.token_hex(4)}.partial"
+
+
+def temporaries_of(target: Path) -> list[Path]:
+    return list(target.parent.glob(f".{fingerprint(target.name)}.*.partial"))
+
+
+def discard(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Create or replace `path`, and its folders. A crash leaves the old content or the new."""
+    temporary = temporary_path(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            sync_file(file.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        raise write_failure(path, error) from error
+    finally:
+        discard(temporary)
+    sync_folder(path.parent)
+
+
+def rename_to_new(source: Path, target: Path) -> None:
+    """Rename, but raise FileExistsError where a plain rename would overwrite."""
+    if sys.platform == "win32":
+        source.rename(target)
+        return
+    try:
+        os.link(source, target)
+    except FileExistsError:
+        raise
+    except OSError:
+        # FAT and some network disks have no hard links: claim the name, then move onto it.
+        target.touch(exist_ok=False)
+        try:
+            source.replace(target)
+        except OSError:
+            discard(target)
+            raise
+    discard(source)
+    sync_folder(target.parent)
