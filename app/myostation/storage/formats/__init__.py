@@ -1,1 +1,67 @@
-"""One reader for each file format."""
+"""Reads a recording in any known format. The content tells the format, never the extension."""
+
+import importlib
+import math
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Protocol, cast
+
+from myostation.core.errors import FormatError, InputError
+from myostation.core.recording import Recording
+from myostation.storage.formats.text import HEAD_BYTES
+
+__all__ = ["read_recording"]
+
+# Each is a module here. The first that matches reads the file, so the catch-all comes last.
+_FORMATS = (
+    "spike2",
+    "biometrics",
+    "opensim",
+    "session",
+    "unsupported",
+    "delimited",
+)
+
+
+class _Format(Protocol):
+    def matches(self, path: Path, head: bytes) -> bool: ...
+
+    def read(self, path: Path, rate_hz: float | None) -> Recording: ...
+
+
+def read_recording(path: str | os.PathLike[str], *, rate_hz: float | None = None) -> Recording:
+    """Read every signal of a file. `rate_hz` serves only a file that states no rate."""
+    file = Path(path)
+    if rate_hz is not None and not (math.isfinite(rate_hz) and rate_hz > 0):
+        raise InputError(f"The sample rate must be a number above 0, not {rate_hz:g}.")
+    try:
+        recording = _format_of(file).read(file, rate_hz)
+    except OSError as error:
+        reason = error.strerror or "it is damaged or incomplete"
+        raise FormatError(f"{file} cannot be read: {reason}.") from error
+    except MemoryError as error:
+        raise FormatError(f"{file.name} does not fit in memory. Export a shorter part.") from error
+    if rate_hz is not None and any(s.rate_hz != rate_hz for s in recording.signals):
+        ignored = f"The file states its own rate, so the given {rate_hz:g} Hz is ignored."
+        return replace(recording, warnings=(*recording.warnings, ignored))
+    return recording
+
+
+def _format_of(path: Path) -> _Format:
+    if not path.exists():
+        raise FormatError(f"{path} does not exist. Check the name and the folder.")
+    if not path.is_file():
+        what = "a folder" if path.is_dir() else "not an ordinary file"
+        raise FormatError(f"{path} is {what}. Choose a recording's file.")
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    if not head:
+        raise FormatError(f"{path.name} is empty. Export the recording again.")
+    for name in _FORMATS:
+        candidate = cast(_Format, importlib.import_module(f"{__name__}.{name}"))
+        if candidate.matches(path, head):
+            return candidate
+    raise FormatError(
+        f"{path.name} is not a recording in a known format. Export it as delimited text (CSV)."
+    )

@@ -1,0 +1,277 @@
+"""Plays a file as if it were a live device.
+
+Two times are kept apart. The position is a place in the file, and jumps at a seek or a loop. Live
+time is how much signal has been played, and only grows. Every stream's count is tied to live time
+anew at each jump, so rounding never adds up and the streams cannot drift apart.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from myostation.core.channels import Block, Channel, FloatArray, Kind, StreamInfo
+from myostation.core.clock import Clock
+from myostation.core.errors import DeviceError, InputError
+from myostation.core.layout import Origin
+from myostation.core.recording import Recording, Signal
+from myostation.devices.driver import (
+    DeviceHealth,
+    DeviceInfo,
+    Driver,
+    Notice,
+    Playback,
+    Transport,
+)
+from myostation.storage.formats import read_recording
+
+SPEEDS = (0.1, 100.0)
+_MAX_READ_S = 1.0
+# Uneven samples further apart than this many mean steps have a gap between them.
+_GAP_STEPS = 5
+_TINY = 1e-6
+
+
+@dataclass(frozen=True, slots=True)
+class _Options:
+    rate_hz: float | None = None
+    speed: float = 1.0
+    paused: bool = False
+    loop: bool = False
+    frame_s: float = 0.005
+
+
+_RANGES = {"rate_hz": (1e-3, 1e7), "speed": SPEEDS, "frame_s": (1e-4, _MAX_READ_S)}
+_SWITCHES = ("paused", "loop")
+
+
+def make_driver(address: str, options: Mapping[str, Any], clock: Clock) -> Driver:
+    given = {key: value for key, value in options.items() if value is not None}
+    for key, value in given.items():
+        if key in _SWITCHES:
+            if not isinstance(value, bool):
+                raise InputError(f"A replay's {key} must be true or false, not {value!r}.")
+        elif key in _RANGES:
+            low, high = _RANGES[key]
+            if type(value) is bool or not (isinstance(value, int | float) and low <= value <= high):
+                raise InputError(f"A replay's {key} must be {low:g} to {high:g}, not {value!r}.")
+        else:
+            known = ", ".join((*_RANGES, *_SWITCHES))
+            raise InputError(f"A replay has no option '{key}'. Its options are: {known}.")
+    return _Replay(address, _Options(**given), clock)
+
+
+class _Track:
+    """One stream's samples, and how far they have been handed out."""
+
+    def __init__(self, info: StreamInfo, samples: FloatArray) -> None:
+        self.info = info
+        self._samples = samples
+        self._lost = np.isnan(samples).all(axis=1)
+        self._row = 0
+        self._count_of_row_0 = 0
+        self._next_count = 0
+
+    @property
+    def end_s(self) -> float:
+        return self.info.start_s + len(self._samples) / self.info.rate_hz
+
+    def _rows_by(self, position_s: float) -> int:
+        return math.floor((position_s - self.info.start_s) * self.info.rate_hz + _TINY)
+
+    def jump(self, position_s: float, live_s: float) -> None:
+        row = self._rows_by(position_s)
+        self._count_of_row_0 = self._rows_by(live_s) - row
+        # A count is never used twice, and none comes before 0.
+        self._row = max(row, 0, self._next_count - self._count_of_row_0)
+
+    def play_to(self, position_s: float) -> list[Block]:
+        first, end = self._row, min(self._rows_by(position_s), len(self._samples))
+        if end <= first:
+            return []
+        self._row, self._next_count = end, self._count_of_row_0 + end
+        edges = np.flatnonzero(np.diff(self._lost[first:end], prepend=True, append=True)) + first
+        return [
+            Block(self.info.name, self._count_of_row_0 + a, self._samples[a:b].copy())
+            for a, b in edges.reshape(-1, 2).tolist()
+        ]
+
+
+class _Replay(Driver):
+    def __init__(self, address: str, options: _Options, clock: Clock) -> None:
+        self._address, self._options, self._clock = address, options, clock
+        self._tracks: list[_Track] = []
+        self._duration_s = 0.0
+        self._rewind()
+
+    def _rewind(self) -> None:
+        self._speed, self._paused = float(self._options.speed), self._options.paused
+        self._position_s = self._live_s = 0.0
+        self._owed_s = 0.0
+        """Signal that is due by the clock, and not yet handed out."""
+        self._paced_at_s: float | None = None
+
+    def open(self) -> DeviceInfo:
+        recording = read_recording(self._address, rate_hz=self._options.rate_hz)
+        self._tracks = _tracks(recording)
+        self._duration_s = max(track.end_s for track in self._tracks)
+        self._rewind()
+        model = f"Replay of {recording.name}"
+        if any(signal.uneven_times_s is not None for signal in recording.signals):
+            model += " (uneven time steps, resampled)"
+        return DeviceInfo(model, Origin.REPLAYED, tuple(track.info for track in self._tracks))
+
+    def close(self) -> None:
+        self._tracks = []
+
+    @property
+    def _ended(self) -> bool:
+        return not self._options.loop and self._position_s >= self._duration_s
+
+    def read(self, timeout_s: float) -> list[Block]:
+        if not self._tracks:
+            raise DeviceError("The replay is not open.")
+        if self._paced_at_s is None:
+            self._paced_at_s = self._clock.now()
+        left_s = timeout_s
+        while not (blocks := self._play()) and left_s > 0:
+            wait_s = left_s
+            if not (self._paused or self._ended):
+                wait_s = min(left_s, max(self._frame_s - self._owed_s, _TINY) / self._speed)
+            self._clock.sleep(wait_s)
+            left_s -= max(wait_s, self._clock.now() - self._paced_at_s)
+        return blocks
+
+    @property
+    def _frame_s(self) -> float:
+        """The least signal worth a read. A fast replay sends more at once, not more often."""
+        frame_s = min(self._options.frame_s * max(self._speed, 1.0), _MAX_READ_S)
+        return frame_s if self._options.loop else min(frame_s, self._duration_s - self._position_s)
+
+    def _pace(self) -> None:
+        if self._paced_at_s is None:
+            return
+        now_s = self._clock.now()
+        if not (self._paused or self._ended):
+            self._owed_s += (now_s - self._paced_at_s) * self._speed
+        self._paced_at_s = now_s
+
+    def _play(self) -> list[Block]:
+        self._pace()
+        if self._paused or self._ended or self._owed_s < self._frame_s - 1e-9:
+            return []
+        blocks: list[Block] = []
+        due_s = min(self._owed_s, _MAX_READ_S)
+        self._owed_s -= due_s
+        while due_s > 0 and not self._ended:
+            rest_s = self._duration_s - self._position_s
+            at_end = due_s >= rest_s - 1e-9
+            step_s = rest_s if at_end else due_s
+            self._position_s = self._duration_s if at_end else self._position_s + step_s
+            self._live_s += step_s
+            due_s -= step_s
+            for track in self._tracks:
+                blocks += track.play_to(self._position_s)
+            if at_end and self._options.loop:
+                self._jump(0.0)
+        return blocks
+
+    def _jump(self, position_s: float) -> None:
+        self._position_s = position_s
+        for track in self._tracks:
+            track.jump(position_s, self._live_s)
+
+    def notify(self, notice: Notice) -> None:
+        if not isinstance(notice, Transport):
+            return
+        self._pace()
+        if notice.speed is not None and not math.isnan(notice.speed):
+            self._speed = min(max(notice.speed, SPEEDS[0]), SPEEDS[1])
+            # A backlog from a speed that the reader could not follow must not outlive it.
+            self._owed_s = min(self._owed_s, _MAX_READ_S)
+        if notice.paused is not None:
+            self._paused = notice.paused
+        if notice.position_s is not None and not math.isnan(notice.position_s):
+            self._owed_s = 0.0
+            self._jump(min(max(notice.position_s, 0.0), self._duration_s))
+
+    def health(self) -> DeviceHealth:
+        if not self._tracks:
+            return DeviceHealth()
+        playback = Playback(
+            self._position_s, self._duration_s, self._speed, self._paused, self._ended
+        )
+        return DeviceHealth(playback=playback)
+
+
+def _tracks(recording: Recording) -> list[_Track]:
+    signals = [_even(signal) for signal in recording.signals if len(signal.values)]
+    if not signals:
+        raise DeviceError(f"{recording.name} holds no samples to replay.")
+    groups: list[list[Signal]] = []
+    for signal, channel in zip(signals, _live_channels(signals), strict=True):
+        live = replace(signal, channel=channel)
+        group = next((g for g in groups if all(_together(live, other) for other in g)), None)
+        if group is None:
+            groups.append([live])
+        else:
+            group.append(live)
+    groups.sort(key=lambda group: not group[0].channel.kind.is_muscle)
+    origin_s = min(group[0].start_s for group in groups)
+    tracks, used = [], {"emg": 0, "sensors": 0}
+    for group in groups:
+        lead = group[0]
+        base = "emg" if lead.channel.kind.is_muscle else "sensors"
+        used[base] += 1
+        name = base if used[base] == 1 else f"{base}_{used[base]}"
+        # A converter that takes its channels in turn starts them a fraction of a sample apart.
+        start_s = lead.start_s - origin_s
+        if start_s * lead.rate_hz < 1 - _TINY:
+            start_s = 0.0
+        info = StreamInfo(name, lead.rate_hz, tuple(s.channel for s in group), start_s)
+        tracks.append(_Track(info, np.stack([s.values for s in group], axis=1, dtype=np.float64)))
+    return tracks
+
+
+def _together(a: Signal, b: Signal) -> bool:
+    return (
+        a.channel.kind.is_muscle == b.channel.kind.is_muscle
+        and a.rate_hz == b.rate_hz
+        and len(a.values) == len(b.values)
+        and abs(a.start_s - b.start_s) * a.rate_hz < 1 - _TINY
+    )
+
+
+def _live_channels(signals: list[Signal]) -> list[Channel]:
+    """Unique names, and no command that could be taken for one sent now."""
+    channels = [
+        replace(c, name=f"recorded {c.name}", kind=Kind.OTHER) if c.kind is Kind.COMMAND else c
+        for c in (signal.channel for signal in signals)
+    ]
+    reserved = {channel.name.casefold() for channel in channels}
+    taken: set[str] = set()
+    unique = []
+    for channel in channels:
+        name, number = channel.name, 1
+        while name.casefold() in taken or (number > 1 and name.casefold() in reserved):
+            number += 1
+            name = f"{channel.name} {number}"
+        taken.add(name.casefold())
+        unique.append(replace(channel, name=name, source=""))
+    return unique
+
+
+def _even(signal: Signal) -> Signal:
+    """Uneven samples, joined by straight lines and taken again at their mean rate."""
+    times_s = signal.uneven_times_s
+    if times_s is None:
+        return signal
+    grid_s = times_s[0] + np.arange(len(times_s)) / signal.rate_hz
+    values = np.interp(grid_s, times_s, signal.values)
+    margin_s = 0.5 / signal.rate_hz
+    for gap in np.flatnonzero(np.diff(times_s) * signal.rate_hz > _GAP_STEPS):
+        first, end = np.searchsorted(grid_s, (times_s[gap] + margin_s, times_s[gap + 1] - margin_s))
+        values[first:end] = np.nan
+    return Signal(signal.channel, signal.rate_hz, values, float(times_s[0]))

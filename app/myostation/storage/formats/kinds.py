@@ -1,0 +1,125 @@
+"""Tells what a channel measures: from its unit, then its name, then the look of its samples."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from myostation.core.channels import Channel, FloatArray, Kind
+from myostation.core.units import degrees_per, newton_metres_per, volts_per
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b({pattern})\b")
+
+
+_NEVER_MUSCLE = _words(
+    r"sync\w*|trig|triggers?|ttl|dac|labels?|class|markers?|events?|status|subject|trial|"
+    r"stimulus|digitals?|switch|footswitch|battery|ecg|ekg|eeg|eog|eda|acc|accel\w*|mag|temp\w*"
+)
+_SAYS_EMG = _words(r"\w*emg\w*|envelopes?")
+_MUSCLE = _words(
+    r"muscle|bic|biceps|tri|triceps|brachi\w+|delt\w*|pect\w*|trap\w*|latissimus|flexor|extensor|"
+    r"tib|tibialis|sol|soleus|gas|gastroc\w*|peron\w*|vas|vastus|rectus|femoris|semi[mt]\w+|"
+    r"glut\w*|hamstrings?|quad\w*|erector|ta|rf|bf|vm|vl|gm|gl|mg|lg|fcr|fcu|ecr|ecu"
+)
+# In order: "angle velocity" is a velocity.
+_BY_NAME = (
+    (Kind.VELOCITY, _words(r"vel|velocity|speed|omega|gyro\w*")),
+    (Kind.TORQUE, _words(r"torque|tau|moment")),
+    (Kind.FORCE, _words(r"force|grf|load ?cell|f[xyz]")),
+    (Kind.PRESSURE, _words(r"pressure")),
+    (Kind.ANGLE, _words(r"angle|pos|position|theta|gonio\w*")),
+)
+_FORCE_UNITS = {"n", "kn", "kgf", "lbf", "newton", "newtons"}
+_PRESSURE_UNITS = {"pa", "kpa", "mpa", "bar", "mbar", "psi", "mmhg"}
+_NEUTRAL_UNITS = {"", "au", "a.u.", "adc", "counts", "count", "raw", "bits", "lsb"}
+_SHARE_UNITS = {"%", "normalised", "normalized"}
+_MIN_EMG_RATE_HZ = 100.0
+_LOOK_AT = 200_000
+
+
+def _kind_of_unit(unit: str) -> Kind | None:
+    plain = unit.casefold().replace(" ", "")
+    top, _, bottom = plain.partition("/")
+    if degrees_per(top) and bottom in ("", "s", "sec"):
+        return Kind.VELOCITY if bottom else Kind.ANGLE
+    if plain in ("rpm", "dps"):
+        return Kind.VELOCITY
+    if newton_metres_per(top) and bottom in ("", "kg"):
+        return Kind.TORQUE
+    if top in _FORCE_UNITS and bottom in ("", "kg"):
+        return Kind.FORCE
+    if plain in _PRESSURE_UNITS:
+        return Kind.PRESSURE
+    return Kind.ENVELOPE if "mvc" in plain else None
+
+
+def is_known_unit(unit: str) -> bool:
+    return bool(volts_per(unit) or _kind_of_unit(unit))
+
+
+def _is_broadband(values: FloatArray, rate_hz: float) -> bool:
+    """Whether the samples change quickly and take many levels, as raw EMG does."""
+    if rate_hz < _MIN_EMG_RATE_HZ or len(values) < 20 or len(np.unique(values)) < 5:
+        return False
+    # For a sine, the RMS of the steps over its own RMS is 2 sin(pi f / rate). EMG lies above 20 Hz.
+    return bool(np.diff(values).std() > 2 * np.sin(np.pi * 20 / rate_hz) * values.std())
+
+
+def _is_offset_raw(values: FloatArray, rate_hz: float) -> bool:
+    """Unsigned converter counts swing evenly about a high middle. Rectified EMG does not."""
+    low, middle, high = np.percentile(values, [2, 50, 98])
+    even = 0.6 * (high - middle) < middle - low
+    return bool(even and _is_broadband(values, rate_hz))
+
+
+def infer_kind(name: str, unit: str, values: FloatArray, rate_hz: float) -> Kind:
+    if kind := _kind_of_unit(unit):
+        return kind
+    words = " ".join(re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))).casefold()
+    if _NEVER_MUSCLE.search(words):
+        return Kind.OTHER
+    volts = volts_per(unit)
+    neutral = unit.casefold() in _NEUTRAL_UNITS
+    if not (volts or neutral or unit.casefold() in _SHARE_UNITS):
+        return Kind.FORCE if "force" in words and unit.casefold() == "kg" else Kind.OTHER
+    says_emg = _SAYS_EMG.search(words)
+    if not says_emg and (kind := next((k for k, p in _BY_NAME if p.search(words)), None)):
+        # A sensor's voltage is not yet an angle or a torque.
+        return kind if neutral else Kind.OTHER
+    seen = values[np.isfinite(values)][:_LOOK_AT]
+    if not len(seen):
+        return Kind.EMG if says_emg else Kind.OTHER
+    with np.errstate(all="ignore"):
+        if says_emg or _MUSCLE.search(words) or (volts and volts < 1):
+            # Smoothing can make an envelope dip a little below zero.
+            one_sided = seen.max() > 0 and seen.min() >= -0.02 * seen.max()
+            rectified = one_sided and not _is_offset_raw(seen, rate_hz)
+            return Kind.ENVELOPE if rectified or "envelope" in words else Kind.EMG
+        centred = abs(seen.mean()) < seen.std() and seen.min() < 0 < seen.max()
+        return Kind.EMG if centred and _is_broadband(seen, rate_hz) else Kind.OTHER
+
+
+def _count_rails(values: FloatArray) -> tuple[float, float] | None:
+    """The ends of a converter's range, where whole counts reach one of them."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    for bits in (8, 10, 12, 14, 16, 24):
+        bottom = -(2 ** (bits - 1)) if low < 0 else 0
+        top = bottom + 2**bits - 1
+        if bottom <= low and high <= top:
+            reached = high == top or low == bottom != 0
+            whole = reached and np.array_equal(values, np.rint(values), equal_nan=True)
+            return (float(bottom), float(top)) if whole else None
+    return None
+
+
+def describe_channel(channel: Channel, values: FloatArray, rate_hz: float) -> Channel:
+    """Fill in the kind and the rails, where the format has left them open."""
+    kind = channel.kind
+    if kind is Kind.OTHER:
+        kind = infer_kind(channel.name, channel.unit, values, rate_hz)
+    rails = channel.rails
+    if rails is None and kind is Kind.EMG and channel.unit.casefold() in _NEUTRAL_UNITS:
+        rails = _count_rails(values)
+    return replace(channel, kind=kind, rails=rails)
