@@ -1,0 +1,82 @@
+"""`test`, `lint` and `benchmark`. Each runs in the checkout and returns an exit status."""
+
+import argparse
+import os
+
+from launcher.environment import Environment
+from launcher.processes import run, say
+from launcher.screen import screen
+from myostation.core.errors import InputError
+
+_MAX_WORKERS = 4
+_TESTS_FAILED = 1
+_NO_TESTS = 5
+_LINTERS = {
+    "ruff check": ["-m", "ruff", "check"],
+    "ruff format --check": ["-m", "ruff", "format", "--check"],
+    "mypy": ["-m", "mypy"],
+    # It has no `-m`, and its script stops working when the environment is moved.
+    "lint-imports": ["-c", "from importlinter.cli import lint_imports_command as go; go()"],
+}
+
+
+def test(venv: Environment, arguments: list[str]) -> int:
+    """Run the tests on all cores, then those that need the machine to themselves."""
+    parser = argparse.ArgumentParser(prog="launch.py test", add_help=False, allow_abbrev=False)
+    parser.add_argument("-m")
+    chosen, arguments = parser.parse_known_args(arguments)
+    also = f" and ({chosen.m})" if chosen.m else ""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    passes = [
+        ["-m", f"not realtime{also}", "-n", str(min(cores or 1, _MAX_WORKERS)), *arguments],
+        ["-m", f"realtime{also}", *arguments, "-n", "0"],
+    ]
+    venv.prepare("test")
+    statuses = []
+    with screen(venv.pyside) as env:
+        env.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+        for options in passes:
+            status = run([venv.python, "-m", "pytest", *options], cwd=venv.root, env=env)
+            if status not in (0, _TESTS_FAILED, _NO_TESTS):
+                return status
+            statuses.append(status)
+    if _TESTS_FAILED in statuses:
+        say("some tests failed: see both passes above")
+        return _TESTS_FAILED
+    if 0 not in statuses:
+        say("no test ran")
+        return _NO_TESTS
+    return 0
+
+
+def lint(venv: Environment, arguments: list[str]) -> int:
+    if arguments:
+        raise InputError("lint takes no arguments")
+    venv.prepare("lint")
+    failed = []
+    for name, options in _LINTERS.items():
+        say(name)
+        if run([venv.python, *options], cwd=venv.root):
+            failed.append(name)
+    if failed:
+        say(f"failed: {', '.join(failed)}")
+    return int(bool(failed))
+
+
+def benchmark(venv: Environment, arguments: list[str]) -> int:
+    names = sorted(file.stem for file in (venv.root / "tests" / "benchmarks").glob("[!_]*.py"))
+    if not names:
+        raise InputError("tests/benchmarks holds no benchmark")
+    if arguments and not arguments[0].startswith("-"):
+        name, *arguments = arguments
+        if name not in names:
+            raise InputError(f"there is no benchmark {name!r}: choose from {', '.join(names)}")
+        names = [name]
+    venv.prepare("test")
+    worst = 0
+    with screen(venv.pyside) as env:
+        for name in names:
+            say(f"benchmark {name}")
+            module = f"tests.benchmarks.{name}"
+            worst = max(worst, run([venv.python, "-m", module, *arguments], cwd=venv.root, env=env))
+    return worst
