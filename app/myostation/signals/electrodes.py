@@ -1,0 +1,146 @@
+"""The rules that tell a failed electrode from a working muscle, and what they learn of each one."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from myostation.core.channels import BoolArray, Channel, FloatArray, Kind
+from myostation.core.units import volts_per
+from myostation.signals.snapshot import Snapshot
+
+_LOST_SHARE = 0.75
+_SATURATED_SHARE = 0.7
+_IMPLAUSIBLE_MVC = 3.0
+_FLAT_BY_CHANCE = 1e-6
+_LONGEST_FLAT_S = 3.0
+_REPEAT_MEMORY_S = 120.0
+_EPOCH_S = 0.5
+_REST_EPOCHS = 40
+_MAINS_EPOCHS = 3
+
+
+def _microvolt(channel: Channel) -> float:
+    """One microvolt at the skin in the channel's unit, or NaN if it may have been amplified."""
+    volts = volts_per(channel.unit)
+    if volts is None:
+        return math.nan
+    at_skin = (channel.rails[1] - channel.rails[0]) * volts < 1 if channel.rails else volts < 1
+    return 1e-6 / volts if at_skin else math.nan
+
+
+class Electrodes:
+    """Every array has one value per channel. NaN stands for unknown: it fails any comparison."""
+
+    def __init__(self, channels: Sequence[Channel], rate_hz: float, window: int, hop: int) -> None:
+        count = len(channels)
+        self._window, self._hop = window, hop
+        self._raw = np.array([c.kind is Kind.EMG for c in channels], dtype=bool)
+        self._microvolt = np.array([_microvolt(c) for c in channels])
+        self._span = np.array([np.ptp(c.rails or 0) for c in channels], dtype=np.float64)
+        self._span[self._span <= 0] = np.nan
+        self._no_rails = self._raw & np.isnan(self._span)
+        self._mvc = np.full(count, np.nan)
+        # Over few samples, EMG resembles a sine or a trend more often.
+        self._artefact_share = 0.8 if window >= 50 else 0.9
+        self._quantum = np.full(count, np.inf)
+        self._run = np.zeros(count)
+        self._repeat_chance = np.full(count, 1e-3)
+        self._repeat_decay = math.exp(-hop / rate_hz / _REPEAT_MEMORY_S)
+        self._longest_run = _LONGEST_FLAT_S * rate_hz
+        self._epoch_length = max(round(_EPOCH_S * rate_hz / hop), 1)
+        self._epoch = np.zeros((3, count))
+        self._in_epoch = 0
+        self._epochs: deque[FloatArray] = deque(maxlen=_REST_EPOCHS)
+        self._strongest = np.zeros(count)
+        self._floor = np.full(count, np.nan)
+        self.rest_rms, self.mains_rms = np.zeros(count), np.zeros(count)
+        self._rescale()
+
+    def set_reference(self, mvc: FloatArray) -> None:
+        self._mvc = np.where(np.isfinite(mvc) & (mvc > 0), mvc, np.nan)
+        self._rescale()
+
+    def _rescale(self) -> None:
+        """Find the RMS from which an artefact is large: by the MVC, or by whatever is known."""
+        learnt = np.maximum(20 * np.maximum(self._floor, self._quantum), self._strongest)
+        guess = np.fmin(np.fmin(500 * self._microvolt, 0.1 * self._span), learnt)
+        large = np.where(np.isnan(self._mvc), guess, 0.5 * self._mvc)
+        self._large = np.fmax(large, 50 * self._microvolt)
+
+    def no_data(self, now: Snapshot) -> BoolArray:
+        return now.lost_share >= _LOST_SHARE
+
+    def saturated(self, now: Snapshot) -> BoolArray:
+        most = _SATURATED_SHARE * self._window
+        both_ends = np.minimum(now.at_lowest, now.at_highest) >= 0.15 * self._window
+        # A quiet, coarse channel also sits on two values, but they are neighbours.
+        wide = (now.extent > 20 * self._quantum) | (now.extent > 4 * self._mvc)
+        pinned = self._no_rails & both_ends & wide & (now.at_lowest + now.at_highest >= most)
+        return pinned | (now.at_rails >= most)
+
+    def clipped(self, now: Snapshot) -> FloatArray:
+        """How many samples are at the rails or, with none known, pile up at a wide extreme."""
+        piled = np.maximum(now.at_lowest, now.at_highest)
+        likely = self._no_rails & (piled >= 4) & (now.spread > 20 * self._quantum)
+        return np.where(likely, piled, now.at_rails)
+
+    def flat(self, now: Snapshot) -> BoolArray:
+        """Constant for longer than this channel's own habit of repeating values can explain."""
+        constant = now.changes == 0
+        self._run = np.where(constant, self._run + self._hop, now.run)
+        if not constant.any():
+            return constant
+        by_chance = math.log(_FLAT_BY_CHANCE) / np.log(self._repeat_chance)
+        return self._raw & constant & (self._run >= np.minimum(by_chance, self._longest_run))
+
+    def loose(self, now: Snapshot, envelope: FloatArray) -> BoolArray:
+        # Every rule also asks the quartiles, so that no lone spike can meet it.
+        artefact = now.mains_power + now.drift_power > self._artefact_share * now.power
+        size = np.sqrt(now.mains_power + now.drift_power / 4)
+        picks_up = self._raw & artefact & (np.minimum(size, 2 * now.spread) > self._large)
+        ceiling = _IMPLAUSIBLE_MVC * self._mvc
+        level = np.where(self._raw, now.spread, now.lower_quartile)
+        return picks_up | ((level > ceiling) & ((envelope > ceiling) | (level > 2 * ceiling)))
+
+    def learn(self, now: Snapshot, healthy: BoolArray) -> bool:
+        """Take in a snapshot. Return whether `rest_rms` and `mains_rms` changed."""
+        whole = now.lost_share == 0
+        np.minimum(self._quantum, now.smallest_step, out=self._quantum, where=whole)
+        # The run in progress is left out, or a dead channel would teach us to excuse it.
+        before = self._window - now.run
+        chance = np.where(healthy & whole & (before >= 10), 1 - (now.changes + 1) / (before + 1), 0)
+        self._repeat_chance = np.maximum(self._repeat_chance * self._repeat_decay, chance)
+        np.maximum(self._repeat_chance, 1e-3, out=self._repeat_chance)
+        self._epoch += (np.maximum(now.power - now.drift_power, 0), now.mains_power, ~healthy)
+        self._in_epoch += 1
+        if self._in_epoch == self._epoch_length:
+            self._close_epoch()
+            return True
+        if not self._epochs:
+            self.rest_rms, self.mains_rms = np.sqrt(self._epoch[:2] / self._in_epoch)
+        return not self._epochs
+
+    def _close_epoch(self) -> None:
+        self._epochs.append(np.sqrt(self._epoch / self._in_epoch))
+        self._epoch[:], self._in_epoch = 0.0, 0
+        rms, mains, faulty = np.array(self._epochs).transpose(1, 0, 2)
+        quietest = np.fmin.reduce(np.where(faulty > 0, np.nan, rms))
+        self._floor = np.where(np.isnan(quietest), self._floor, quietest)
+        self.rest_rms = np.where(np.isnan(quietest), rms[-1], quietest)
+        self.mains_rms = mains[-_MAINS_EPOCHS:].min(axis=0)
+        if len(rms) > 1:
+            # One epoch late, so that the onset of a fault never counts as an effort.
+            effort = np.sqrt(np.maximum(rms[-2] ** 2 - mains[-2] ** 2, 0))
+            self._strongest = np.maximum(self._strongest, effort * (faulty[-2:].sum(axis=0) == 0))
+        self._rescale()
+
+    def humming(self, rest_rms: FloatArray, mains_rms: FloatArray) -> BoolArray:
+        limit = np.where(np.isnan(self._mvc), 20 * self._microvolt, 0.05 * self._mvc)
+        audible = np.where(np.isnan(limit), mains_rms > 0.9 * rest_rms, mains_rms > limit)
+        return self._raw & audible & (mains_rms > 0.7 * rest_rms)
+
+    def noisy(self, rest_rms: FloatArray) -> BoolArray:
+        limit = np.where(np.isnan(self._mvc), 30 * self._microvolt, 0.15 * self._mvc)
+        return self._raw & (rest_rms > limit)
