@@ -1,0 +1,89 @@
+import os
+import select
+import signal
+import sys
+from contextlib import suppress
+
+import psutil
+import pytest
+
+
+@pytest.fixture
+def xvfb(checkout):
+    """A stand-in for Xvfb. Calling the fixture gives its process id and its options."""
+    wait = f'exec "{sys.executable}" -S -c "import signal; signal.pause()"'
+    checkout.program("Xvfb", f'echo "$$ $*" > "$CALLS/xvfb"; echo 4242; {wait}')
+
+    def started():
+        pid, options = (checkout.log / "xvfb").read_text().split(" ", 1)
+        return int(pid), options
+
+    return started
+
+
+def test_tests_run_in_parallel_and_then_alone_on_a_private_screen(checkout, xvfb):
+    assert checkout.launch("test", "-k", "ring", "-m", "slow").returncode == 0
+    first, second = checkout.calls("pytest")
+    assert first["args"][:3] == ["-m", "not realtime and (slow)", "-n"]
+    assert 1 <= int(first["args"][3]) <= 4
+    assert second["args"] == ["-m", "realtime and (slow)", "-k", "ring", "-n", "0"]
+    wanted = {"DISPLAY": ":4242", "QT_QPA_PLATFORM": "xcb", "OPENBLAS_NUM_THREADS": "1"}
+    assert wanted.items() <= first["env"].items()
+    assert first["cwd"] == str(checkout.root)
+    assert "requirements-test.txt" in checkout.installed()
+    pid, options = xvfb()
+    assert "1920x1080x24 -nolisten tcp" in options
+    assert not psutil.pid_exists(pid)
+
+
+@pytest.mark.parametrize(
+    ("passes", "status"), [("0 5", 0), ("5 0", 0), ("5 5", 5), ("1 0", 1), ("0 1", 1), ("4", 4)]
+)
+def test_one_pass_may_be_empty_but_not_both(checkout, passes, status):
+    assert checkout.launch("test", STATUS_pytest=passes).returncode == status
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, getattr(signal, "SIGKILL", None)])
+def test_screen_ends_with_a_killed_launcher(checkout, xvfb, number):
+    with checkout.start("test", HANG="pytest") as launcher:
+        launcher.stdout.readline()
+        children = psutil.Process(launcher.pid).children()
+        ended = os.open(f"/proc/{xvfb()[0]}/fd/1", os.O_RDONLY)  # Readable once it is closed.
+        launcher.send_signal(number)
+        launcher.wait()
+        try:
+            assert select.select([ended], [], [], 20)[0]
+        finally:
+            os.close(ended)
+            for child in children:
+                with suppress(psutil.NoSuchProcess):
+                    child.kill()
+
+
+@pytest.mark.parametrize("broken", [False, True])
+def test_without_xvfb_tests_draw_offscreen_unless_it_is_required(checkout, broken):
+    if broken:
+        checkout.program("Xvfb", "echo no keymap >&2; exit 1")
+    required = checkout.launch("test", MYOSTATION_REQUIRE_XVFB="1")
+    assert required.returncode == 2
+    assert ("no keymap" if broken else "Xvfb is not installed") in required.stderr
+    assert "offscreen" in checkout.launch("test").stderr
+    assert [call["env"]["QT_QPA_PLATFORM"] for call in checkout.calls("pytest")] == [
+        "offscreen"
+    ] * 2
+
+
+def test_lint_runs_every_tool_and_names_those_that_fail(checkout):
+    checkout.write(checkout.packages / "importlinter/cli.py", "lint_imports_command = print")
+    done = checkout.launch("lint", STATUS_ruff="0 1")
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1] == "myostation: failed: ruff format --check"
+    assert checkout.calls("mypy")
+
+
+def test_benchmarks_run_by_name_or_all_together(checkout):
+    for name in ("_shared", "latency", "memory"):
+        checkout.write(f"tests/benchmarks/{name}.py", f"import sys; print('{name}', *sys.argv[1:])")
+    assert checkout.launch("benchmark").stdout == "latency\nmemory\n"
+    assert checkout.launch("benchmark", "memory", "--quick").stdout == "memory --quick\n"
+    assert "choose from latency, memory" in checkout.launch("benchmark", "speed").stderr
