@@ -1,0 +1,1 @@
+"""Themed parts for pages. They take plain values and know nothing of the engine."""

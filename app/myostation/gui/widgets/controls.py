@@ -1,0 +1,158 @@
+"""Labels and the things one presses."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+)
+
+from myostation.gui.icons import icon, paint_icon
+from myostation.gui.theme import Palette, Tone
+from myostation.gui.widgets.painting import Canvas, fill_rounded, plain_tip
+
+_ICON_COLOURS = {"primary": "on_accent", "danger": "#ffffff"}
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setProperty("role", role)
+    made.setWordWrap(wrap)
+    return made
+
+
+class Glyph(Canvas):
+    """An icon in a tone, alone or on a tinted badge."""
+
+    def __init__(self, name: str, tone: Tone, side_px: int, badge: bool = False) -> None:
+        super().__init__()
+        self._name, self._tone, self._badge = name, tone, badge
+        self.setFixedSize(side_px, side_px)
+
+    def set(self, name: str, tone: Tone) -> None:
+        self._name, self._tone = name, tone
+        self.update()
+
+    def paint(self, painter: QPainter, colours: Palette) -> None:
+        colour = colours.tone(self._tone) if self.isEnabled() else colours.disabled
+        area = QRectF(self.rect())
+        if self._badge:
+            inset = area.width() * 0.22
+            fill_rounded(painter, area, colours.wash(colour), inset * 1.2)
+            area.adjust(inset, inset, -inset, -inset)
+        paint_icon(painter, self._name, area, colour)
+
+
+class Button(QPushButton):
+    """A button that says why when it cannot be pressed."""
+
+    def __init__(self, text: str, role: str = "", icon_name: str = "") -> None:
+        super().__init__()
+        self.blocker = ""
+        self._tip = ""
+        self.setText(text)
+        self.setProperty("role", role)
+        # A click leaves no focus ring behind, and a later space bar does not press it again.
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setIconSize(QSize(18, 18))
+        if icon_name:
+            self.set_icon(icon_name)
+
+    def setText(self, text: str) -> None:
+        super().setText(text.replace("&", "&&"))
+
+    def setToolTip(self, text: str) -> None:
+        self._tip = text
+        super().setToolTip(plain_tip(self.blocker or text))
+
+    def set_icon(self, name: str) -> None:
+        self.setIcon(icon(name, _ICON_COLOURS.get(self.property("role"), "")))
+
+    def set_blocker(self, reason: str) -> None:
+        if reason != self.blocker:
+            self.blocker = reason
+            self.setEnabled(not reason)
+            self.setToolTip(self._tip)
+            self.setAccessibleDescription(reason)
+
+
+class Tile(Button):
+    """One of the large choices on the first screen."""
+
+    def __init__(self, icon_name: str, title: str, text: str) -> None:
+        super().__init__("", "tile")
+        self.setAccessibleName(title)
+        self.setAccessibleDescription(text)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(22, 22, 22, 20)
+        self._column.setSpacing(6)
+        self._column.addWidget(Glyph(icon_name, Tone.ACCENT, 52, badge=True))
+        self._column.addSpacing(10)
+        self._column.addWidget(label(title, "value"))
+        self._column.addWidget(label(text, "muted", wrap=True))
+        self._column.addStretch()
+
+    def sizeHint(self) -> QSize:
+        return QSize(280, self._column.totalHeightForWidth(280))
+
+    def minimumSizeHint(self) -> QSize:
+        return self._column.totalMinimumSize()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        else:
+            super().keyPressEvent(event)
+
+
+class Segmented(QFrame):
+    """A choice of one among a few. `changed` tells of the user's choices, not of `set_value`."""
+
+    changed = Signal(str)
+
+    def __init__(self, options: Mapping[str, str]) -> None:
+        super().__init__()
+        self.setProperty("role", "segments")
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        self.buttons = {key: Button(text, "segment") for key, text in options.items()}
+        self._value = next(iter(options))
+        row = QHBoxLayout(self)
+        row.setContentsMargins(2, 2, 2, 2)
+        row.setSpacing(0)
+        group = QButtonGroup(self)
+        for index, button in enumerate(self.buttons.values()):
+            button.setCheckable(True)
+            button.setAutoDefault(False)
+            group.addButton(button, index)
+            row.addWidget(button)
+        self.set_value(self._value)
+        group.idToggled.connect(self._toggled)
+
+    @property
+    def value(self) -> str:
+        return self._value
+
+    def set_value(self, key: str) -> None:
+        button = self.buttons[key]
+        self._value = key
+        button.setChecked(True)
+
+    def set_blocker(self, key: str, reason: str) -> None:
+        self.buttons[key].set_blocker(reason)
+
+    def _toggled(self, index: int, checked: bool) -> None:
+        key = list(self.buttons)[index]
+        if checked and key != self._value:
+            self._value = key
+            self.changed.emit(key)

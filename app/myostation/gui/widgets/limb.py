@@ -1,0 +1,190 @@
+"""The moving figure of the limb, and the still drawing of a posture."""
+
+from collections.abc import Collection, Mapping
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
+from PySide6.QtWidgets import QSizePolicy
+
+from myostation.gui.theme import Palette, mix
+from myostation.gui.widgets.body import (
+    ARM,
+    LEG,
+    Link,
+    hinge,
+    outline,
+    paint_person,
+    polar,
+    skeleton,
+    trunk,
+)
+from myostation.gui.widgets.painting import CENTRE, Canvas, fill_rounded, number, pen, write
+
+# For each way to hold the body: its turn on the page, and the angles of joints left unsaid.
+_BODIES: dict[str, tuple[float, dict[str, float]]] = {
+    "standing": (0, {"shoulder": -4, "elbow": 12}),
+    "seated": (0, {"hip": 90, "knee": -90, "shoulder": 4, "elbow": 58, "wrist": 18}),
+    "supine": (-90, {}),
+    "prone": (90, {"ankle": -60}),
+}
+_HINGE_BOX = QRectF(-0.3, -0.3, 0.6, 0.6)
+
+
+def _by_joint(angles_deg: Mapping[str, float]) -> dict[str, float]:
+    return {name.casefold(): angle for name, angle in angles_deg.items()}
+
+
+def _links(angles_deg: Mapping[str, float], resting: Mapping[str, float]) -> dict[str, Link]:
+    if angles_deg and not set(angles_deg) & {*ARM, *LEG}:
+        return hinge(*next(iter(angles_deg.items())))
+    if set(angles_deg) & set(ARM):
+        resting = {**resting, "shoulder": 0, "wrist": 0}
+    return skeleton({**resting, **angles_deg})
+
+
+def _fit(painter: QPainter, box: QRectF, area: QRectF) -> None:
+    zoom = min(area.width() / box.width(), area.height() / box.height())
+    painter.translate(area.center())
+    painter.scale(zoom, zoom)
+    painter.translate(-box.center())
+
+
+class _Figure(Canvas):
+    def __init__(self) -> None:
+        super().__init__()
+        self._angles_deg: dict[str, float] = {}
+        self.setMinimumSize(140, 140)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def sizeHint(self) -> QSize:
+        return QSize(240, 260)
+
+
+class LimbFigure(_Figure):
+    def set_pose(self, angles_deg: Mapping[str, float]) -> None:
+        """Zero is straight or hanging. Flexion is positive, but negative at the knee."""
+        angles = _by_joint(angles_deg)
+        if angles != self._angles_deg:
+            self._angles_deg = angles
+            self.update()
+
+    def paint(self, painter: QPainter, colours: Palette) -> None:
+        angles, area = self._angles_deg, QRectF(self.rect())
+        size = max(12.0, min(area.width(), area.height()) / 22)
+        if angles:
+            area.adjust(0, 0, 0, -3.2 * size)
+            cell = QRectF(0, area.bottom() + 0.3 * size, area.width() / len(angles), 1.5 * size)
+            for name, angle in angles.items():
+                text = f"{number(angle, '.0f')}°"
+                write(painter, cell, text, colours.text, size * 1.35, CENTRE, bold=True)
+                below = cell.translated(0, 1.35 * size)
+                write(painter, below, name.capitalize(), colours.muted, size * 0.95, CENTRE)
+                cell.translate(cell.width(), 0)
+        links = _links(angles, _BODIES["standing"][1])
+        # The frame holds every reachable pose, so that the figure stands still as the limb moves.
+        box = (
+            QRectF(-0.4, -0.5, 0.95, 1.04)
+            if set(angles) & set(LEG)
+            else QRectF(-0.25, -0.5, 0.6, 1.04)
+        )
+        if "shoulder" in angles:
+            box = box.united(QRectF(-0.35, -0.71, 0.8, 1))
+        _fit(painter, box if "hip" in links else _HINGE_BOX, area)
+        if "hip" in links:
+            fill_rounded(painter, QRectF(-0.17, 0.503, 0.38, 0.012), colours.border, 0.006)
+        paint_person(painter, colours, links, angles, skeleton({}))
+
+
+class PostureDrawing(_Figure):
+    def __init__(self) -> None:
+        super().__init__()
+        self.set_posture({})
+
+    def set_posture(
+        self,
+        angles_deg: Mapping[str, float],
+        *,
+        body: str = "seated",
+        push: tuple[str, int] | None = None,
+        locked: Collection[str] = (),
+        worn: bool = True,
+    ) -> None:
+        """`push` is a joint and +1 to push towards larger angles, or -1 towards smaller."""
+        self._turn_deg, self._resting = _BODIES[body]
+        self._body, self._worn = body, worn
+        self._push = (push[0].casefold(), push[1]) if push and push[0] and push[1] else None
+        self._locked = {name.casefold() for name in locked}
+        self._angles_deg = _by_joint(angles_deg)
+        for name in [*sorted(self._locked), *(self._push[:1] if self._push else ())]:
+            self._angles_deg.setdefault(name, self._resting.get(name, 0.0))
+        self.update()
+
+    def paint(self, painter: QPainter, colours: Palette) -> None:
+        links = _links(self._angles_deg, self._resting)
+        person = "hip" in links
+        turn = QTransform().rotate(self._turn_deg if person else 0)
+        arrow = QPainterPath()
+        if self._push and self._push[0] in links:
+            arrow = _arrow(links[self._push[0]], self._push[1])
+        box = QRectF() if person else _HINGE_BOX
+        furniture = _furniture(self._body) if person else []
+        shapes = [arrow, *map(outline, links.values()), *([trunk()] if person else [])]
+        for part in [*furniture, *(turn.map(shape).boundingRect() for shape in shapes)]:
+            box = box.united(part)
+        _fit(painter, box.adjusted(-0.04, -0.04, 0.04, 0.04), QRectF(self.rect()))
+        for part in furniture:
+            fill_rounded(painter, part, mix(colours.border, colours.outline, 0.12), 0.016)
+        painter.save()
+        painter.setTransform(turn, combine=True)
+        paint_person(painter, colours, links, self._angles_deg, skeleton(self._resting), self._worn)
+        painter.strokePath(arrow, pen(colours.surface, 0.038))
+        painter.strokePath(arrow, pen(colours.trace(1), 0.024))
+        painter.restore()
+        for name in self._locked & set(links):
+            _paint_lock(painter, colours, turn.map(links[name].joint))
+
+
+def _furniture(body: str) -> list[QRectF]:
+    if body == "standing":
+        return [QRectF(-0.25, 0.503, 0.55, 0.012)]
+    if body == "seated":
+        return [
+            QRectF(-0.112, -0.29, 0.038, 0.38),
+            QRectF(-0.112, 0.058, 0.3, 0.036),
+            QRectF(-0.095, 0.07, 0.02, 0.2),
+            QRectF(0.145, 0.07, 0.02, 0.2),
+            QRectF(-0.2, 0.264, 0.64, 0.012),
+        ]
+    return [
+        QRectF(-0.55, 0.066, 1.1, 0.045),
+        QRectF(-0.46, 0.08, 0.024, 0.22),
+        QRectF(0.436, 0.08, 0.024, 0.22),
+        QRectF(-0.58, 0.294, 1.16, 0.012),
+    ]
+
+
+def _arrow(link: Link, direction: int) -> QPainterPath:
+    """An arc about the joint that leaves the end of the link the way it should be pushed."""
+    sign = 1 if direction > 0 else -1
+    radius = max(link.length * 1.05, 0.14)
+    start = link.heading_deg + sign * 3.2 / radius
+    sweep = sign * 8.0 / radius
+    circle = QRectF(link.joint - QPointF(radius, radius), link.joint + QPointF(radius, radius))
+    path = QPainterPath(link.joint + polar(start, radius))
+    path.arcTo(circle, start - 90, sweep)
+    tip, back = path.currentPosition(), start + sweep - sign * 100
+    path.moveTo(tip + polar(back - 42, 0.055))
+    path.lineTo(tip)
+    path.lineTo(tip + polar(back + 42, 0.055))
+    return path
+
+
+def _paint_lock(painter: QPainter, colours: Palette, at: QPointF) -> None:
+    painter.setPen(pen(colours.surface, 0.006))
+    painter.setBrush(QColor(colours.text))
+    painter.drawEllipse(at, 0.042, 0.042)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawRoundedRect(QRectF(at.x() - 0.011, at.y() - 0.023, 0.022, 0.034), 0.011, 0.011)
+    fill_rounded(
+        painter, QRectF(at.x() - 0.019, at.y() - 0.006, 0.038, 0.028), colours.surface, 0.005
+    )
