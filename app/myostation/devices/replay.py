@@ -69,7 +69,7 @@ class _Track:
     def __init__(self, info: StreamInfo, samples: FloatArray) -> None:
         self.info = info
         self._samples = samples
-        self._lost = np.isnan(samples).all(axis=1)
+        self._lost = np.asarray(np.isnan(samples).all(axis=1))
         self._row = 0
         self._count_of_row_0 = 0
         self._next_count = 0
@@ -78,17 +78,18 @@ class _Track:
     def end_s(self) -> float:
         return self.info.start_s + len(self._samples) / self.info.rate_hz
 
-    def _rows_by(self, position_s: float) -> int:
-        return math.floor((position_s - self.info.start_s) * self.info.rate_hz + _TINY)
+    def _samples_by(self, time_s: float) -> int:
+        return math.floor((time_s - self.info.start_s) * self.info.rate_hz + _TINY)
 
-    def jump(self, position_s: float, live_s: float) -> None:
-        row = self._rows_by(position_s)
-        self._count_of_row_0 = self._rows_by(live_s) - row
+    def jump(self, live_s: float, shift_s: float) -> None:
+        self._count_of_row_0 = math.floor(shift_s * self.info.rate_hz + _TINY)
         # A count is never used twice, and none comes before 0.
-        self._row = max(row, 0, self._next_count - self._count_of_row_0)
+        count = max(self._samples_by(live_s), self._next_count)
+        self._row = max(count - self._count_of_row_0, 0)
 
-    def play_to(self, position_s: float) -> list[Block]:
-        first, end = self._row, min(self._rows_by(position_s), len(self._samples))
+    def play_to(self, position_s: float, shift_s: float) -> list[Block]:
+        due = self._samples_by(position_s + shift_s) - self._count_of_row_0
+        first, end = self._row, min(max(due, self._samples_by(position_s)), len(self._samples))
         if end <= first:
             return []
         self._row, self._next_count = end, self._count_of_row_0 + end
@@ -108,7 +109,9 @@ class _Replay(Driver):
 
     def _rewind(self) -> None:
         self._speed, self._paused = float(self._options.speed), self._options.paused
-        self._position_s = self._live_s = 0.0
+        self._position_s = 0.0
+        self._shift_s = 0.0
+        """Live time less the position."""
         self._owed_s = 0.0
         """Signal that is due by the clock, and not yet handed out."""
         self._paced_at_s: float | None = None
@@ -170,18 +173,18 @@ class _Replay(Driver):
             at_end = due_s >= rest_s - 1e-9
             step_s = rest_s if at_end else due_s
             self._position_s = self._duration_s if at_end else self._position_s + step_s
-            self._live_s += step_s
             due_s -= step_s
             for track in self._tracks:
-                blocks += track.play_to(self._position_s)
+                blocks += track.play_to(self._position_s, self._shift_s)
             if at_end and self._options.loop:
                 self._jump(0.0)
         return blocks
 
     def _jump(self, position_s: float) -> None:
-        self._position_s = position_s
+        live_s = self._position_s + self._shift_s
+        self._position_s, self._shift_s = position_s, live_s - position_s
         for track in self._tracks:
-            track.jump(position_s, self._live_s)
+            track.jump(live_s, self._shift_s)
 
     def notify(self, notice: Notice) -> None:
         if not isinstance(notice, Transport):

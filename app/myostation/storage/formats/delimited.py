@@ -55,7 +55,7 @@ def read(path: Path, rate_hz: float | None) -> Recording:
     else:
         timing = given_timing(path.name, rate_hz)
 
-    columns = []
+    columns: list[tuple[Channel, FloatArray]] = []
     left_out = {*counters, *clocks}
     for column, heading in enumerate(headings):
         values = table.values[:, column]

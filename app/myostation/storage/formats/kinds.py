@@ -1,11 +1,13 @@
 """Tells what a channel measures: from its unit, then its name, then the look of its samples."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from myostation.core.channels import Channel, FloatArray, Kind
+from myostation.core.recording import Signal
 from myostation.core.units import degrees_per, newton_metres_per, volts_per
 
 
@@ -101,25 +103,36 @@ def infer_kind(name: str, unit: str, values: FloatArray, rate_hz: float) -> Kind
         return Kind.EMG if centred and _is_broadband(seen, rate_hz) else Kind.OTHER
 
 
-def _count_rails(values: FloatArray) -> tuple[float, float] | None:
-    """The ends of a converter's range, where whole counts reach one of them."""
-    low, high = np.nanmin(values), np.nanmax(values)
+def describe_channel(channel: Channel, values: FloatArray, rate_hz: float) -> Channel:
+    """Fill in the kind, where the format has left it open."""
+    if channel.kind is not Kind.OTHER:
+        return channel
+    return replace(channel, kind=infer_kind(channel.name, channel.unit, values, rate_hz))
+
+
+def with_count_rails(signals: Sequence[Signal]) -> tuple[Signal, ...]:
+    """EMG in whole counts shares one converter, whose range shows once a channel reaches an end."""
+    counted = {
+        index: signal.values
+        for index, signal in enumerate(signals)
+        if signal.channel.kind is Kind.EMG
+        and signal.channel.unit.casefold() in _NEUTRAL_UNITS
+        and np.array_equal(signal.values, np.rint(signal.values), equal_nan=True)
+    }
+    low = min(map(np.nanmin, counted.values()), default=0)
+    high = max(map(np.nanmax, counted.values()), default=0)
+    rails = _count_rails(low, high)
+    return tuple(
+        replace(s, channel=replace(s.channel, rails=rails)) if index in counted else s
+        for index, s in enumerate(signals)
+    )
+
+
+def _count_rails(low: float, high: float) -> tuple[float, float] | None:
     for bits in (8, 10, 12, 14, 16, 24):
         bottom = -(2 ** (bits - 1)) if low < 0 else 0
         top = bottom + 2**bits - 1
         if bottom <= low and high <= top:
             reached = high == top or low == bottom != 0
-            whole = reached and np.array_equal(values, np.rint(values), equal_nan=True)
-            return (float(bottom), float(top)) if whole else None
+            return (float(bottom), float(top)) if reached else None
     return None
-
-
-def describe_channel(channel: Channel, values: FloatArray, rate_hz: float) -> Channel:
-    """Fill in the kind and the rails, where the format has left them open."""
-    kind = channel.kind
-    if kind is Kind.OTHER:
-        kind = infer_kind(channel.name, channel.unit, values, rate_hz)
-    rails = channel.rails
-    if rails is None and kind is Kind.EMG and channel.unit.casefold() in _NEUTRAL_UNITS:
-        rails = _count_rails(values)
-    return replace(channel, kind=kind, rails=rails)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from myostation.core.channels import Channel, Kind
+from myostation.core.channels import Channel, FloatArray, Kind
 from myostation.core.errors import FormatError
 from myostation.core.recording import Recording
 from myostation.storage.formats.headings import read_headings
@@ -44,7 +44,7 @@ def read(path: Path, rate_hz: float | None) -> Recording:
     stated = _ROWS.search(header)
     if stated and len(table.values) < int(stated[1]):
         notes.append(f"The file is cut short: it has {len(table.values)} of {stated[1]} rows.")
-    columns = []
+    columns: list[tuple[Channel, FloatArray]] = []
     for heading, values in zip(headings[1:], table.values.T[1:], strict=True):
         if heading.name or not np.isnan(values).all():
             name = heading.name or f"ch{len(columns) + 1}"

@@ -22,6 +22,7 @@ _MAX_HEADER_LINES = 2000
 _CHUNK_ROWS = 2000
 _BLANK = ' \t,;|"'
 _COMMENT = ("# ", "##", "//", "% ")
+_SETTING = re.compile(r"\s*([^\W\d][^:=,;]*)[:=]")
 _STARTS_WITH_NUMBER = re.compile(r'[\s,;|"]*[+-]?[.,]?\d')
 
 
@@ -44,7 +45,7 @@ def parse_table(text: Text, first_line: int = 0) -> Table:
     sample = _sample(lines, first_line, end)
     dialect = detect_dialect(sample, lines[first_line] if sample else "")
     rows = [cells for cells in map(dialect.split, sample) if any(map(dialect.is_number, cells))]
-    if not rows:
+    if not rows or _are_settings(sample):
         raise _no_numbers(text)
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
     if width > MAX_COLUMNS:
@@ -65,6 +66,12 @@ def _no_numbers(text: Text) -> FormatError:
     return FormatError(
         f"{text.name} holds no table of numbers. A recording needs one row for each sample."
     )
+
+
+def _are_settings(rows: Sequence[str]) -> bool:
+    """Lines such as `mass = 0.6` hold numbers, but no samples."""
+    keys = {found[1] for row in rows if (found := _SETTING.match(row))}
+    return len(keys) > len(rows) / 2
 
 
 def _sample(lines: list[str], start: int, end: int) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from myostation.core.channels import Channel, FloatArray
 from myostation.core.errors import FormatError, MissingRateError
 from myostation.core.recording import Signal
-from myostation.storage.formats.kinds import describe_channel
+from myostation.storage.formats.kinds import describe_channel, with_count_rails
 
 # Later than this, a time is a date: seconds since 1970.
 _EPOCH_S = 1e8
@@ -92,4 +92,4 @@ def column_signals(
         signals.append(Signal(described, timing.rate_hz, values, timing.start_s, times_s))
     if not signals:
         raise FormatError(f"{name} holds no signal. It needs a column of samples besides time.")
-    return tuple(signals), tuple(notes)
+    return with_count_rails(signals), tuple(notes)
