@@ -42,6 +42,8 @@ SAVED_AS = {
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 without bom": CLEAN.encode("utf-16-be"),
     "code page": CLEAN.encode("cp1252"),
+    "one stray byte": "Café\n".encode("cp1252") + CLEAN.encode(),
+    "wrapped names": CLEAN.replace("hip (°)", '"hip\n（°）"'),
     "windows": CLEAN.replace("\n", "\r\n"),
     "old mac": CLEAN.replace("\n", "\r"),
     "titles": "Subject: Some Name,,\n2024,,\n,,\n" + CLEAN,
@@ -126,6 +128,15 @@ def test_one_column_with_decimal_commas_is_not_two(read):
     assert signal.values.tolist() == [0.5, -0.25, 1.05]
 
 
+def test_marks_between_thousands_are_read_where_decimals_follow(read):
+    for text in ("a;b\n1.234,5;1\n2,5;2\n", 'a,b\n"1,234.5",1\n2.5,2\n'):
+        assert read(text, rate_hz=10).signal("a").values.tolist() == [1234.5, 2.5]
+
+
+def test_channels_may_be_named_by_number(read):
+    assert read("time,1,2\n" + ROWS).signal("2").values.tolist() == HIP
+
+
 def test_a_last_number_that_lost_digits_is_left_out(read):
     recording = read("t,a\n" + "".join(f"{i / 100},1.255\n" for i in range(20)) + "0.2,1.2")
     assert recording.signal("a").values.tolist() == [1.255] * 20
@@ -142,7 +153,8 @@ def test_a_last_number_that_lost_digits_is_left_out(read):
         (CLEAN.replace("-0.25", "oops"), "line 3: 'oops'"),
         (CLEAN.replace(",0.5,", ",oops,"), "line 2: 'oops'"),
         (CLEAN.replace("-0.25", "-0,25"), "line 3: 4 cells"),
-        (EUROPEAN.replace("0,125", "1.000,5"), "line 4"),
+        (EUROPEAN.replace("0,125", "1.000"), "line 4"),
+        (CLEAN.replace("0.000", "#DIV/0!"), "line 2"),
         (CLEAN + ROWS, "time goes back"),
         ("X[s],a,X[s],b\n0,1,0,2\n0.1,1,0.2,2\n", "Delsys"),
         ("t,a,t,b\n0,1,0,2\n0.1,1,0.2,2\n", "several time columns"),

@@ -52,6 +52,8 @@ def read(path: Path, rate_hz: float | None) -> Recording:
     rate_hz = _stated_rate_hz(table) or rate_hz
     if clocks:
         timing = _timing(path.name, headings[clocks[0]], table.values[:, clocks[0]], rate_hz)
+    elif any(_time_unit(headings[c]) is not None for c in table.text_columns):
+        timing = given_timing(path.name, rate_hz, "has times that are not plain numbers")
     else:
         timing = given_timing(path.name, rate_hz)
 
@@ -89,7 +91,7 @@ def _is_counter(heading: Heading, values: FloatArray, column: int) -> bool:
     if not _COUNTER.fullmatch(_plain(heading.name)) or heading.unit.casefold() in SECONDS_PER:
         return False
     if heading.name:
-        return _rises_steadily(values)
+        return _rises_steadily(values[~np.isnan(values)])
     return column == 0 and len(values) > 2 and bool((np.diff(values) == 1).all())
 
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "."}
 _INFINITE = {"inf", "+inf", "-inf", "infinity", "-infinity"}
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+# Only with decimals after it is a mark between thousands beyond doubt.
+_GROUPED = re.compile(r"[+-]?\d{1,3}([, '\u202f]\d{3})+\.\d+")
 _SPACED = re.compile(r'"[^"]*"|\S+(?: ?[(\[][^)\]]*[)\]])?')
 # No whole number is written as -0, and none starts with 0.
 _SPLIT_DECIMAL = re.compile(r"-0,\d+|-?\d+,0\d+")
@@ -35,6 +37,8 @@ class Dialect:
             cell = cell.translate({ord(","): ".", ord("."): ","}) if cell != "." else cell
         if _NUMBER.fullmatch(cell):
             return float(cell)
+        if _GROUPED.fullmatch(cell):
+            return float(re.sub("[, '\u202f]", "", cell))
         word = cell.casefold()
         return math.nan if word in _MISSING or word in _INFINITE else None
 

@@ -1,6 +1,7 @@
 """Names and units from the rows above a table."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,9 +28,14 @@ class Heading:
     unit: str = ""
 
 
+def _clean(cell: str) -> str:
+    cell = unicodedata.normalize("NFC", cell).translate(str.maketrans("（）［］", "()[]"))
+    return " ".join("".join(c if c.isprintable() else " " for c in cell).split())
+
+
 def split_heading(cell: str) -> Heading:
     """`hip (deg)` is the name `hip` with the unit `deg`."""
-    cell = " ".join("".join(c if c.isprintable() else " " for c in cell).split())
+    cell = _clean(cell)
     found = _BRACKETED.fullmatch(cell) if len(cell) < 500 else None
     if found and not _NOT_UNIT.fullmatch(found[2]):
         return Heading(found[1], found[2])
@@ -57,7 +63,7 @@ def read_headings(table: Table) -> list[Heading]:
     headings = []
     for column in range(width):
         heading = split_heading(names[column] if column < len(names) else "")
-        unit = units[column].strip("()[] ") if column < len(units) else ""
+        unit = _clean(units[column]).strip("()[] ") if column < len(units) else ""
         headings.append(Heading(heading.name, heading.unit or ("" if unit == "-" else unit)))
     return headings
 

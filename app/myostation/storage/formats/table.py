@@ -55,7 +55,7 @@ def parse_table(text: Text, first_line: int = 0) -> Table:
         )
     parser = _Parser(text, dialect, _numeric_columns(rows, dialect, width), width)
     start = parser.find_start(first_line, end)
-    above = [dialect.split(line) for line in lines[first_line:start] if line.strip(_BLANK)]
+    above = [dialect.split(row) for row in _unwrapped(lines[first_line:start]) if row.strip(_BLANK)]
     parser.widen(max([len(dialect.split(lines[start])), *map(len, above[-1:])]))
     values = parser.parse(start, parser.find_end(start, end))
     notes = (*text.warnings, *parser.notes, *_ambiguous_commas(rows, dialect))
@@ -72,6 +72,16 @@ def _are_settings(rows: Sequence[str]) -> bool:
     """Lines such as `mass = 0.6` hold numbers, but no samples."""
     keys = {found[1] for row in rows if (found := _SETTING.match(row))}
     return len(keys) > len(rows) / 2
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """A spreadsheet keeps a line break inside a cell, between quotes."""
+    if sum(line.count('"') for line in lines) % 2:
+        return lines
+    rows: list[str] = []
+    for line in lines:
+        rows.append(f"{rows.pop()} {line}" if rows and rows[-1].count('"') % 2 else line)
+    return rows
 
 
 def _sample(lines: list[str], start: int, end: int) -> list[str]:
@@ -132,8 +142,14 @@ class _Parser:
     def _is_spoilt_data(self, index: int) -> bool:
         """A first row with one bad cell must be refused, not taken for the row of names."""
         numbers, words = self._census(index)
-        first = self._dialect.split(self._text.lines[index])[0]
-        return numbers >= words and self._dialect.is_number(first)
+        cells = self._dialect.split(self._text.lines[index])
+        values = np.array([self._dialect.number(c) for c in cells if self._dialect.is_number(c)])
+        # Channels may be named 1, 2, 3.
+        named = not self._dialect.is_number(cells[0]) and values[0] in (0, 1)
+        named = named and bool((np.diff(values) == 1).all())
+        above_data = index + 1 < len(self._text.lines) and self._census(index + 1)[1] == 0
+        is_title = cells[0].endswith((":", "="))
+        return numbers >= words and above_data and not (named or is_title)
 
     def find_end(self, start: int, end: int) -> int:
         lines = self._text.lines
@@ -149,7 +165,10 @@ class _Parser:
 
     def _is_footer(self, index: int) -> bool:
         line = self._text.lines[index]
-        if not line.strip(_BLANK):
+        cells = self._dialect.split(line)
+        if not any(map(self._dialect.is_number, cells)) and not any(
+            cells[: max(self._numeric) + 1]
+        ):
             return True
         numbers, words = self._census(index)
         return words > 0 and (numbers == 0 or not _STARTS_WITH_NUMBER.match(line))

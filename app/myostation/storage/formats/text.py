@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -48,7 +49,7 @@ def _tidy(text: str) -> str:
 def head_text(head: bytes) -> str:
     """The start of a file as text, or nothing if the file is binary."""
     text = _tidy(head.decode(_encoding(head), "replace"))
-    return "" if _CONTROL.search(text) else text
+    return "" if len(_CONTROL.findall(text)) > len(text) / 100 else text
 
 
 def load_text(path: Path) -> Text:
@@ -57,10 +58,10 @@ def load_text(path: Path) -> Text:
     warnings: tuple[str, ...] = ()
     try:
         # An incremental decoder leaves out a last character that was cut in two.
-        errors = "strict" if encoding == "utf-8" else "replace"
+        errors = "strict" if encoding.startswith("utf-8") else "replace"
         text = codecs.getincrementaldecoder(encoding)(errors).decode(raw)
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", "replace")
-        warnings = ("The text is not Unicode, and is read as Windows-1252: check names and units.",)
+        text = raw.decode("utf-8-sig", "surrogateescape").translate(_WINDOWS_1252)
+        warnings = ("Some text is not Unicode, and is read as Windows-1252: check the names.",)
     del raw
     return Text(path.name, _tidy(text).split("\n"), warnings)
