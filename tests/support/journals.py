@@ -73,3 +73,7 @@ def write_journal(session, records):
         for record in records:
             writer.write([record])
     return writer.path
+
+
+def names_in(folder):
+    return sorted(path.name for path in folder.iterdir())

@@ -2,6 +2,10 @@
 
 import errno
 import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import FileIO
 
 
@@ -23,6 +27,24 @@ class ShieldedFile:
         if self._failure is not None:
             raise self._failure
 
+    @contextmanager
+    def deferring_interrupts(self) -> Iterator[None]:
+        """Leave Ctrl+C to `check`: raised in one of these methods, it would be a failed write."""
+        ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if ours:
+            signal.signal(signal.SIGINT, self._interrupt)
+        try:
+            yield
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _interrupt(self, *_: object) -> None:
+        self._failure = KeyboardInterrupt()
+
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         self._position = offset + (0, self._position, self._size)[whence]
         return self._position
@@ -35,7 +57,7 @@ class ShieldedFile:
         if self._failure is None:
             try:
                 self._store(data)
-            except (OSError, KeyboardInterrupt) as failure:
+            except OSError as failure:
                 self._failure = failure.with_traceback(None)
         if self._failure is not None:
             self._held.append((self._position, bytes(data)))

@@ -54,8 +54,6 @@ def export_session(
     except FileExistsError:
         raise files.name_taken(target) from None
     except OSError as error:
-        if error.errno is None:
-            raise
         raise files.write_failure(target, error, _KEPT) from error
     finally:
         files.discard(temporary)
@@ -82,7 +80,10 @@ def _check_space(target: Path, needed: int) -> None:
 
 def _write(reader: JournalReader, file: FileIO, report: Progress) -> list[Span]:
     shield = ShieldedFile(file)
-    with h5py.File(shield, "w", libver=_HDF5_VERSIONS, rdcc_nbytes=1 << 20) as session:
+    with (
+        shield.deferring_interrupts(),
+        h5py.File(shield, "w", libver=_HDF5_VERSIONS, rdcc_nbytes=1 << 20) as session,
+    ):
         writer = SessionWriter(session)
         next_report = 0.0
         for record in reader:

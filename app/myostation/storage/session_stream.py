@@ -11,6 +11,7 @@ from myostation.core.recording import Event
 from myostation.storage.hdf5_values import hdf5_name, put_array, put_exact, texts
 
 _BUFFER_BYTES = 1 << 20
+_BUFFER_BLOCKS = 1 << 12
 _CHUNK_BYTES = 1 << 17
 
 
@@ -62,7 +63,8 @@ class StreamWriter:
         gap = self._skip(missing) if missing else None
         self._buffer.append(block.samples)
         self.rows += len(block.samples)
-        if (self.rows - self._buffer_row) * self._row_bytes >= _BUFFER_BYTES:
+        held_bytes = (self.rows - self._buffer_row) * self._row_bytes
+        if held_bytes >= _BUFFER_BYTES or len(self._buffer) >= _BUFFER_BLOCKS:
             self._flush()
         return gap
 
@@ -93,7 +95,8 @@ class StreamWriter:
         else:
             self._dataset.resize(self.rows, axis=0)
         self._dataset[self._buffer_row : self.rows] = samples
-        self._spans.append(Span(self._dataset.name, self._buffer_row, len(samples), crc32(samples)))
+        crc = crc32(samples.data)
+        self._spans.append(Span(self._dataset.name, self._buffer_row, len(samples), crc))
         self._buffer.clear()
         self._buffer_row = self.rows
 
