@@ -51,7 +51,9 @@ class _TintedIcon(QIconEngine):
         colour = self._colour or ("accent" if state == QIcon.State.On else "muted")
         if mode == QIcon.Mode.Disabled:
             colour = "disabled"
-        paint_icon(painter, self._name, QRectF(rect), getattr(theme.current(), colour, colour))
+        # A wide rectangle leaves its spare room on the right, as a gap before a button's text.
+        area = QRectF(rect.x(), rect.y(), min(rect.width(), rect.height()), rect.height())
+        paint_icon(painter, self._name, area, getattr(theme.current(), colour, colour))
 
     def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
         pixmap = QPixmap(size)

@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
+from PySide6.QtGui import QBrush, QColor, QLinearGradient, QPainter, QPainterPath, QTransform
 
 from myostation.gui.theme import Palette, mix
-from myostation.gui.widgets.painting import pen
+from myostation.gui.widgets.painting import pen, translucent
 
 ARM = ("shoulder", "elbow", "wrist")
 LEG = ("hip", "knee", "ankle")
@@ -107,25 +107,39 @@ def paint_person(
     joints: Collection[str],
     far_side: Mapping[str, Link],
     worn: bool = True,
+    fade_at: float | None = None,
 ) -> None:
-    """The body, with the segments beside `joints` highlighted and a brace along them."""
-    skin = QColor(mix(colours.surface, colours.outline, 0.62 if colours.dark else 0.45))
-    lit = QColor(mix(colours.surface, colours.accent, 0.62))
+    """The body, with the segments beside `joints` highlighted and a brace along them.
+
+    With `fade_at`, the legs fade out towards that height.
+    """
+    grey = mix(colours.surface, colours.outline, 0.7 if colours.dark else 0.45)
+    skin = _fading(grey, fade_at)
+    lit = QBrush(QColor(mix(colours.surface, colours.accent, 0.62)))
     chains = (LEG, ARM) if "hip" in links else (tuple(links),)
     if worn and "hip" in links:
-        for joint in LEG:
-            shade = QColor(mix(colours.surface, colours.outline, 0.3 if colours.dark else 0.24))
-            painter.fillPath(outline(far_side[joint]), shade)
+        for joint in LEG if fade_at is None else ():
+            painter.fillPath(outline(far_side[joint]), QColor(mix(colours.surface, grey, 0.52)))
         painter.fillPath(trunk(), skin)
     for chain in chains:
         braced = [name for i, name in enumerate(chain) if set(chain[i : i + 2]) & set(joints)]
         if worn:
+            plain = skin if chain == LEG else QBrush(QColor(grey))
             if chain == ARM:
                 for name in chain:
                     painter.strokePath(outline(links[name]), pen(colours.surface, 0.009))
             for name in sorted(chain, key=lambda name: name in braced):
-                painter.fillPath(outline(links[name]), lit if name in braced else skin)
+                painter.fillPath(outline(links[name]), lit if name in braced else plain)
         _paint_brace(painter, colours, {name: links[name] for name in braced}, joints)
+
+
+def _fading(colour: str, end_y: float | None) -> QBrush:
+    if end_y is None:
+        return QBrush(QColor(colour))
+    gradient = QLinearGradient(0, end_y - 0.15, 0, end_y)
+    gradient.setColorAt(0, QColor(colour))
+    gradient.setColorAt(1, translucent(colour, 0))
+    return QBrush(gradient)
 
 
 def _paint_brace(

@@ -60,8 +60,9 @@ class Chart(QWidget):
             axis.setPen(colours.border)
             axis.setTickPen(colours.border)
             axis.setTextPen(colours.muted)
-            axis.setStyle(tickFont=font(11), maxTickLevel=1, tickAlpha=255, tickTextOffset=6)
+            axis.setStyle(tickFont=font(11), maxTickLevel=0, tickAlpha=255, tickTextOffset=6)
             axis.setLabel(html.escape(text), color=colours.muted)
+            axis.setTickDensity(1.3)
             axis.setZValue(-1000)
         ticks = [list(enumerate(figure.x_ticks))] if figure.x_ticks else None
         self._plot.getAxis("bottom").setTicks(ticks)

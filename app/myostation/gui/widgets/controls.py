@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter
 from PySide6.QtWidgets import (
     QButtonGroup,
@@ -19,6 +19,7 @@ from myostation.gui.theme import Palette, Tone
 from myostation.gui.widgets.painting import Canvas, fill_rounded, plain_tip
 
 _ICON_COLOURS = {"primary": "on_accent", "danger": "#ffffff"}
+_ARROWS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
@@ -63,12 +64,12 @@ class Button(QPushButton):
         self.setProperty("role", role)
         # A click leaves no focus ring behind, and a later space bar does not press it again.
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setIconSize(QSize(18, 18))
         if icon_name:
             self.set_icon(icon_name)
 
     def setText(self, text: str) -> None:
         super().setText(text.replace("&", "&&"))
+        self.setIconSize(QSize(23 if text else 18, 18))
 
     def setToolTip(self, text: str) -> None:
         self._tip = text
@@ -134,6 +135,7 @@ class Segmented(QFrame):
         for index, button in enumerate(self.buttons.values()):
             button.setCheckable(True)
             button.setAutoDefault(False)
+            button.installEventFilter(self)
             group.addButton(button, index)
             row.addWidget(button)
         self.set_value(self._value)
@@ -150,6 +152,18 @@ class Segmented(QFrame):
 
     def set_blocker(self, key: str, reason: str) -> None:
         self.buttons[key].set_blocker(reason)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):
+            return False
+        step = _ARROWS.get(event.key(), 0)
+        usable = [button for button in self.buttons.values() if button.isEnabled()]
+        if not (step and isinstance(watched, Button) and watched in usable):
+            return False
+        chosen = usable[(usable.index(watched) + step) % len(usable)]
+        chosen.setFocus(Qt.FocusReason.TabFocusReason)
+        chosen.click()
+        return True
 
     def _toggled(self, index: int, checked: bool) -> None:
         key = list(self.buttons)[index]

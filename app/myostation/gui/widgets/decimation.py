@@ -73,8 +73,9 @@ class Columns:
             start = max(start, self._stop if held == self._held else self._complete)
         if start < stop:
             columns = np.arange(start, stop + 1)
+            edges_s = columns.astype(np.float64) * self._column_s
             rows = columns[:-1] % self._width
-            self.low[rows], self.high[rows] = reduce_columns(window, columns * self._column_s)
+            self.low[rows], self.high[rows] = reduce_columns(window, edges_s)
             self.lowest = np.fmin.reduce(self.low).tolist()
             self.highest = np.fmax.reduce(self.high).tolist()
         self._identity, self._held, self._stop = identity, held, stop

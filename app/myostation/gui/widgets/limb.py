@@ -22,7 +22,7 @@ from myostation.gui.widgets.painting import CENTRE, Canvas, fill_rounded, number
 
 # For each way to hold the body: its turn on the page, and the angles of joints left unsaid.
 _BODIES: dict[str, tuple[float, dict[str, float]]] = {
-    "standing": (0, {"shoulder": -4, "elbow": 12}),
+    "standing": (0, {"shoulder": -10, "elbow": 88}),
     "seated": (0, {"hip": 90, "knee": -90, "shoulder": 4, "elbow": 58, "wrist": 18}),
     "supine": (-90, {}),
     "prone": (90, {"ankle": -60}),
@@ -38,7 +38,12 @@ def _links(angles_deg: Mapping[str, float], resting: Mapping[str, float]) -> dic
     if angles_deg and not set(angles_deg) & {*ARM, *LEG}:
         return hinge(*next(iter(angles_deg.items())))
     if set(angles_deg) & set(ARM):
-        resting = {**resting, "shoulder": 0, "wrist": 0}
+        resting = {
+            **resting,
+            "shoulder": 0,
+            "elbow": 90 if "wrist" in angles_deg else 0,
+            "wrist": 0,
+        }
     return skeleton({**resting, **angles_deg})
 
 
@@ -81,18 +86,16 @@ class LimbFigure(_Figure):
                 write(painter, below, name.capitalize(), colours.muted, size * 0.95, CENTRE)
                 cell.translate(cell.width(), 0)
         links = _links(angles, _BODIES["standing"][1])
-        # The frame holds every reachable pose, so that the figure stands still as the limb moves.
-        box = (
-            QRectF(-0.4, -0.5, 0.95, 1.04)
-            if set(angles) & set(LEG)
-            else QRectF(-0.25, -0.5, 0.6, 1.04)
-        )
+        # The frame depends on the joints alone, so the figure stands still as the limb moves.
+        whole = not angles or bool(set(angles) & set(LEG))
+        box = QRectF(-0.42, -0.5, 0.98, 1.04) if whole else QRectF(-0.2, -0.5, 0.5, 0.72)
         if "shoulder" in angles:
-            box = box.united(QRectF(-0.35, -0.71, 0.8, 1))
+            box = box.united(QRectF(-0.35, -0.71, 0.8, 0.9))
         _fit(painter, box if "hip" in links else _HINGE_BOX, area)
-        if "hip" in links:
+        if whole:
             fill_rounded(painter, QRectF(-0.17, 0.503, 0.38, 0.012), colours.border, 0.006)
-        paint_person(painter, colours, links, angles, skeleton({}))
+        cut = None if whole else box.bottom()
+        paint_person(painter, colours, links, angles, skeleton({}), fade_at=cut)
 
 
 class PostureDrawing(_Figure):
@@ -128,7 +131,15 @@ class PostureDrawing(_Figure):
             arrow = _arrow(links[self._push[0]], self._push[1])
         box = QRectF() if person else _HINGE_BOX
         furniture = _furniture(self._body) if person else []
-        shapes = [arrow, *map(outline, links.values()), *([trunk()] if person else [])]
+        if person and not self._worn and self._body == "standing":
+            furniture += _stand(
+                links["hip" if set(self._angles_deg) & set(LEG) else "shoulder"].joint
+            )
+        shapes = [
+            arrow,
+            *map(outline, links.values()),
+            *([trunk()] if person and self._worn else []),
+        ]
         for part in [*furniture, *(turn.map(shape).boundingRect() for shape in shapes)]:
             box = box.united(part)
         _fit(painter, box.adjusted(-0.04, -0.04, 0.04, 0.04), QRectF(self.rect()))
@@ -163,12 +174,20 @@ def _furniture(body: str) -> list[QRectF]:
     ]
 
 
+def _stand(top: QPointF) -> list[QRectF]:
+    """A post for the empty exoskeleton to hang from."""
+    return [
+        QRectF(-0.22, top.y() - 0.014, 0.028, 0.525 - top.y()),
+        QRectF(-0.22, top.y() - 0.014, 0.22, 0.028),
+    ]
+
+
 def _arrow(link: Link, direction: int) -> QPainterPath:
     """An arc about the joint that leaves the end of the link the way it should be pushed."""
     sign = 1 if direction > 0 else -1
-    radius = max(link.length * 1.05, 0.14)
-    start = link.heading_deg + sign * 3.2 / radius
-    sweep = sign * 8.0 / radius
+    radius = link.length + (0.06 if link.length < 0.2 else 0.0)
+    start = link.heading_deg + sign * 2.8 / radius
+    sweep = sign * 7.0 / radius
     circle = QRectF(link.joint - QPointF(radius, radius), link.joint + QPointF(radius, radius))
     path = QPainterPath(link.joint + polar(start, radius))
     path.arcTo(circle, start - 90, sweep)

@@ -30,7 +30,7 @@ _GUTTER_PX = 204
 _AXIS_PX = 24
 _MARGIN_PX = 10
 _LEAST_LANE_PX = 17
-_LEAST_PANEL_PX = 340
+_LEAST_PANEL_PX = 440
 
 
 class LivePlot(QWidget):
@@ -54,7 +54,7 @@ class LivePlot(QWidget):
         return QSize(720, 360)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(_LEAST_PANEL_PX, 120)
+        return QSize(340, 120)
 
     def set_lanes(self, lanes: Sequence[Lane]) -> None:
         """Start afresh. Call it too when samples that were already drawn have changed."""
@@ -162,7 +162,9 @@ class LivePlot(QWidget):
                 self._paint_time(painter, panel, colours, event.rect().bottom() > panel.bottom())
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for strip in self._strips:
-                if region.intersects(QRect(strip.row.topLeft(), QSize(8, strip.row.height()))):
+                if region.intersects(
+                    QRect(strip.row.topLeft(), QSize(_GUTTER_PX, strip.row.height()))
+                ):
                     self._paint_gutter(painter, strip, colours)
                 if len(strip.lane.traces) > 1 and strip.row.height() >= 30:
                     _paint_legend(painter, strip, colours)
@@ -196,7 +198,7 @@ class LivePlot(QWidget):
         area = QRectF(strip.row.x() + 12, strip.row.y(), _GUTTER_PX - 20, strip.row.height() - 1)
         light = self._lights.get(lane.title)
         scale = f"±{number(high)}" if low == -high else f"{number(low)} to {number(high)}"
-        scale = f"{scale} {lane.unit}".strip()
+        scale = f"{scale} {lane.unit}".strip().replace(" °", "°")
         if area.height() < 32:
             size = min(11.0, max(8.0, area.height() - 2))
             note, colour = scale, colours.muted
@@ -215,7 +217,7 @@ class LivePlot(QWidget):
             for value, y in ((high, strip.rect.top() - 2), (low, strip.rect.bottom() - 10)):
                 tick = QRectF(area.x(), y, area.width(), 13)
                 write(painter, tick, number(value), colours.muted, 11, RIGHT)
-            scale = lane.unit
+            scale = "deg" if lane.unit == "°" else lane.unit
             below.translate(0, 2)
         write(painter, title, lane.title, colours.text, 13, bold=True)
         write(painter, below, scale, colours.muted, 11, RIGHT)

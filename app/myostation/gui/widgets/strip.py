@@ -115,7 +115,8 @@ class Strip:
                 ends = [
                     each[part, trace.column] * slope + level for each in (columns.high, columns.low)
                 ]
-                self._stroke(part, *(ends if trace.gain >= 0 else ends[::-1]), ink=ink)
+                upper, lower = ends if trace.gain >= 0 else ends[::-1]
+                self._stroke(part, upper, lower, ink)
         return rescaled
 
     def _stroke(
