@@ -18,10 +18,10 @@ def elbow_anatomy(options: Options) -> Anatomy:
     """`biceps` stands for all the flexors. Force scales with cross-section, levers with height."""
     size = options.height_m / 1.75
     section = options.mass_kg / 75.0 / size
-    flexor = Crossing(0, 0.022 * size, radians(80), swell_m=0.020 * size, peak_rad=radians(95))
+    flexor = Crossing(0, 0.028 * size, radians(70), swell_m=0.014 * size, peak_rad=radians(90))
     extensor = Crossing(0, -0.016 * size, radians(85), swell_m=-0.007 * size, peak_rad=radians(45))
     muscles = (
-        Muscle("biceps", 1320.0 * section, 0.13 * size, (flexor,), max_emg_mv=0.75),
+        Muscle("biceps", 1345.0 * section, 0.13 * size, (flexor,), max_emg_mv=0.75),
         Muscle("triceps", 1910.0 * section, 0.10 * size, (extensor,), max_emg_mv=0.55),
     )
     return Anatomy((_ELBOW,), muscles, neighbours=(("biceps", "triceps"),))

@@ -53,4 +53,6 @@ class Lock:
         """The damping of a hand that lowers a slack limb after the lock has opened."""
         if time_s < self._opens_s:
             return 0.0
-        return self._steadying_nms * max(0.0, 1.0 - (time_s - self._opens_s) / _STEADYING_S)
+        since_s = time_s - self._opens_s
+        firm_at_first = 1.0 + 10.0 * math.exp(-since_s / _BRAKING_S)
+        return self._steadying_nms * firm_at_first * max(0.0, 1.0 - since_s / _STEADYING_S)

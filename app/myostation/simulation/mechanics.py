@@ -7,7 +7,7 @@ from typing import Protocol
 
 GRAVITY = 9.81
 _STOP_NM_PER_RAD = 400.0
-_STOP_S_PER_RAD = 1.0
+_STOP_NMS = 6.0
 _TISSUE_WIDTH_RAD = 0.2
 
 
@@ -88,14 +88,19 @@ class Drive:
     damping_nms: float
     stops_rad: tuple[float, float]
 
-    def stop_nm(self, angle: float, velocity: float) -> float:
-        """Rubber end stops, which push and never pull (Hunt and Crossley 1975)."""
+    def cushioned(self, angle: float, velocity: float, inertia_kgm2: float, dt_s: float) -> float:
+        """The velocity that is left after the rubber end stops, which push and never pull.
+
+        The step is implicit, so that it stays stable for an empty brace at full torque.
+        """
         low, high = self.stops_rad
-        if low <= angle <= high:
-            return 0.0
-        depth = angle - (high if angle > high else low)
-        inwards = velocity if depth > 0.0 else -velocity
-        return -_STOP_NM_PER_RAD * depth * max(0.0, 1.0 + _STOP_S_PER_RAD * inwards)
+        reached = angle + velocity * dt_s
+        if low <= reached <= high:
+            return velocity
+        depth = reached - (high if reached > high else low)
+        yielding = 1.0 + dt_s * (_STOP_NM_PER_RAD * dt_s + _STOP_NMS) / inertia_kgm2
+        push_nm = (_STOP_NM_PER_RAD * depth + _STOP_NMS * velocity) / yielding
+        return velocity - push_nm * dt_s / inertia_kgm2 if push_nm * depth > 0.0 else velocity
 
 
 class Hinge:
@@ -124,11 +129,12 @@ class Hinge:
         imposed = forcing.imposed_rad[0]
         if imposed is None:
             inertia = link_kgm2 + drive.rotor_kgm2
-            net_nm = forcing.actuator_nm[0] + drive.stop_nm(angle, velocity) - burden_nm
+            net_nm = forcing.actuator_nm[0] - burden_nm
             momentum = inertia * velocity + net_nm * dt_s
             # Dry friction as an impulse and damping taken implicitly: neither can reverse a motion.
             momentum = math.copysign(max(0.0, abs(momentum) - drive.friction_nm * dt_s), momentum)
             after = momentum / (inertia + (drive.damping_nms + forcing.steadying_nms[0]) * dt_s)
+            after = drive.cushioned(angle, after, inertia, dt_s)
         else:
             after = (imposed - angle) / dt_s
         self.sensed_nm[0] = link_kgm2 * (after - velocity) / dt_s + burden_nm

@@ -10,8 +10,12 @@ _SMOOTHING_PER_S = 16.0
 PREVIEW_S = MOTOR_LEAD_S + 2.0 / _SMOOTHING_PER_S
 """How far ahead a path must be read for the limb to be on time."""
 _FASTEST_RAD_PER_S = 4.0
-_BIAS_S = 0.5
-_SHARE_S = 2.5
+# Feedback for each unit of inertia, as a delayed loop tolerates no more: about 7 Nm/rad at an
+# elbow that holds 2 kg.
+_STIFFNESS = 22.0
+_DAMPING = 4.2
+_BIAS_S = 0.8
+_SHARE_S = 1.2
 _FORGETTING = lag_share(2.0)
 
 
@@ -54,11 +58,10 @@ class AngleTracker:
 
     def torque_nm(self, expected_nm: float, inertia_kgm2: float) -> float:
         """The torque to ask of the muscles, given what the internal model expects it to be."""
-        # A delayed loop tolerates gains in proportion to the inertia that it moves.
-        feedback_nm = inertia_kgm2 * (32.0 * self._error + 6.0 * self._error_rate)
+        feedback_nm = inertia_kgm2 * (_STIFFNESS * self._error + _DAMPING * self._error_rate)
         most_nm = self._strength_nm
         bias_nm = self._bias_nm + feedback_nm * TICK_S / _BIAS_S
-        self._bias_nm = max(-0.5 * most_nm, min(0.5 * most_nm, bias_nm))
+        self._bias_nm = max(-0.3 * most_nm, min(0.3 * most_nm, bias_nm))
         blame = feedback_nm * expected_nm / (expected_nm**2 + (0.08 * most_nm) ** 2)
         self._share = max(0.1, min(1.5, self._share + blame * TICK_S / _SHARE_S))
         return self._share * expected_nm + self._bias_nm + feedback_nm

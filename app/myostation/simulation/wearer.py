@@ -21,7 +21,7 @@ _TONE_S = 0.35
 _EFFORT_RISE = lag_share(0.1)
 _EFFORT_FALL = lag_share(0.05)
 _VOLUNTARY_MAXIMUM = 0.96
-_TRIAL_VARIATION = 0.025
+_TRIAL_VARIATION = 0.022
 _POSTURAL_FLOOR = 0.015
 _COCONTRACTION = 0.05
 # The spread of a motor command grows with its size (Harris and Wolpert 1998).
@@ -119,7 +119,7 @@ class Wearer:
             if joint.name == cue.joint and cue.direction:
                 return j, cue.direction
         for muscle in self._muscles:
-            if muscle.name == cue.muscle.casefold():
+            if muscle.name in cue.muscle.casefold():
                 main = muscle.crossings[0]
                 return main.joint, 1 if main.arm_m > 0 else -1
         return None
@@ -146,7 +146,7 @@ class Wearer:
         if cue.action is Action.FREE:
             return Swings(joint, angle, time_s, self._rng)
         if cue.action is Action.RELAX:
-            return reach(angle, math.radians(joint.rest_deg), time_s, 100.0)
+            return reach(angle, math.radians(joint.rest_deg), time_s, 85.0)
         if joint.name in cue.targets:
             return Pursuit(joint, cue.targets[joint.name], self._cued_s, angle, time_s)
         return reach(angle, angle, time_s, 100.0)
