@@ -13,6 +13,12 @@ from myostation.signals.snapshot import Snapshot
 _LOST_SHARE = 0.75
 _SATURATED_SHARE = 0.7
 _IMPLAUSIBLE_MVC = 3.0
+# A hard contraction can ring near 50 Hz (the Piper rhythm) and pass for hum of share 0.85 for a
+# tenth of a second. So a lesser share must also last, or be far too large for the muscle.
+_PURE_SHARE = 0.93
+_DOMINANT_SHARE = 0.75
+_LASTING_S = 0.4
+_HUGE_MVC = 2.5
 _FLAT_BY_CHANCE = 1e-6
 _LONGEST_FLAT_S = 3.0
 _REPEAT_MEMORY_S = 120.0
@@ -42,11 +48,12 @@ class Electrodes:
         self._span[self._span <= 0] = np.nan
         self._no_rails = self._raw & np.isnan(self._span)
         self._mvc = np.full(count, np.nan)
-        # Over few samples, EMG resembles a sine or a trend more often.
-        self._artefact_share = 0.8 if window >= 50 else 0.9
+        self._dominated = np.zeros(count)
+        self._lasting_checks = _LASTING_S * rate_hz / hop
         self._quantum = np.full(count, np.inf)
         self._run = np.zeros(count)
         self._repeat_chance = np.full(count, 1e-3)
+        self._lively = np.zeros(count, dtype=bool)
         self._repeat_decay = math.exp(-hop / rate_hz / _REPEAT_MEMORY_S)
         self._longest_run = _LONGEST_FLAT_S * rate_hz
         self._epoch_length = max(round(_EPOCH_S * rate_hz / hop), 1)
@@ -64,7 +71,7 @@ class Electrodes:
 
     def _rescale(self) -> None:
         """Find the RMS from which an artefact is large: by the MVC, or by whatever is known."""
-        learnt = np.maximum(20 * np.maximum(self._floor, self._quantum), self._strongest)
+        learnt = np.maximum(40 * np.maximum(self._floor, self._quantum), self._strongest)
         guess = np.fmin(np.fmin(500 * self._microvolt, 0.1 * self._span), learnt)
         large = np.where(np.isnan(self._mvc), guess, 0.5 * self._mvc)
         self._large = np.fmax(large, 50 * self._microvolt)
@@ -77,13 +84,14 @@ class Electrodes:
         both_ends = np.minimum(now.at_lowest, now.at_highest) >= 0.15 * self._window
         # A quiet, coarse channel also sits on two values, but they are neighbours.
         wide = (now.extent > 20 * self._quantum) | (now.extent > 4 * self._mvc)
-        pinned = self._no_rails & both_ends & wide & (now.at_lowest + now.at_highest >= most)
+        # An amplifier may saturate before its converter does, so this holds with rails too.
+        pinned = self._raw & both_ends & wide & (now.at_lowest + now.at_highest >= most)
         return pinned | (now.at_rails >= most)
 
     def clipped(self, now: Snapshot) -> FloatArray:
         """How many samples are at the rails or, with none known, pile up at a wide extreme."""
         piled = np.maximum(now.at_lowest, now.at_highest)
-        likely = self._no_rails & (piled >= 4) & (now.spread > 20 * self._quantum)
+        likely = self._no_rails & (piled >= 4) & (now.spread > 50 * self._quantum)
         return np.where(likely, piled, now.at_rails)
 
     def flat(self, now: Snapshot) -> BoolArray:
@@ -97,9 +105,16 @@ class Electrodes:
 
     def loose(self, now: Snapshot, envelope: FloatArray) -> BoolArray:
         # Every rule also asks the quartiles, so that no lone spike can meet it.
-        artefact = now.mains_power + now.drift_power > self._artefact_share * now.power
-        size = np.sqrt(now.mains_power + now.drift_power / 4)
-        picks_up = self._raw & artefact & (np.minimum(size, 2 * now.spread) > self._large)
+        artefact = now.mains_power + now.drift_power
+        size = np.minimum(np.sqrt(now.mains_power + now.drift_power / 2), 2 * now.spread)
+        large = self._raw & (size > self._large) & (artefact > 0.5 * now.power)
+        in_band = artefact + now.muscle_power
+        self._dominated = (self._dominated + 1) * (large & (artefact > _DOMINANT_SHARE * in_band))
+        picks_up = large & (
+            (artefact > _PURE_SHARE * in_band)
+            | (self._dominated > self._lasting_checks)
+            | (size > _HUGE_MVC * self._mvc)
+        )
         ceiling = _IMPLAUSIBLE_MVC * self._mvc
         level = np.where(self._raw, now.spread, now.lower_quartile)
         return picks_up | ((level > ceiling) & ((envelope > ceiling) | (level > 2 * ceiling)))
@@ -108,11 +123,7 @@ class Electrodes:
         """Take in a snapshot. Return whether `rest_rms` and `mains_rms` changed."""
         whole = now.lost_share == 0
         np.minimum(self._quantum, now.smallest_step, out=self._quantum, where=whole)
-        # The run in progress is left out, or a dead channel would teach us to excuse it.
-        before = self._window - now.run
-        chance = np.where(healthy & whole & (before >= 10), 1 - (now.changes + 1) / (before + 1), 0)
-        self._repeat_chance = np.maximum(self._repeat_chance * self._repeat_decay, chance)
-        np.maximum(self._repeat_chance, 1e-3, out=self._repeat_chance)
+        self._learn_repeats(now, healthy & whole)
         self._epoch += (np.maximum(now.power - now.drift_power, 0), now.mains_power, ~healthy)
         self._in_epoch += 1
         if self._in_epoch == self._epoch_length:
@@ -122,6 +133,21 @@ class Electrodes:
             self.rest_rms, self.mains_rms = np.sqrt(self._epoch[:2] / self._in_epoch)
         return not self._epochs
 
+    def _learn_repeats(self, now: Snapshot, healthy: BoolArray) -> None:
+        # The run in progress is left out, or a dead channel would teach us to excuse it.
+        before = self._window - now.run
+        teaches = healthy & (before >= 10)
+        if not self._lively.all():
+            # A very coarse channel can look dead before it is known, and must be able to clear
+            # its name. If it proves lively while under suspicion, it had really been dead.
+            lively = now.changes > self._window / 2
+            self._repeat_chance[lively & ~self._lively & ~healthy] = 0.0
+            self._lively |= lively
+            teaches |= ~self._lively & (now.changes > 0) & (now.lost_share == 0)
+            before = np.where(self._lively, before, self._window)
+        chance = np.maximum(teaches * (1 - (now.changes + 1) / (before + 1)), 1e-3)
+        self._repeat_chance = np.maximum(self._repeat_chance * self._repeat_decay, chance)
+
     def _close_epoch(self) -> None:
         self._epochs.append(np.sqrt(self._epoch / self._in_epoch))
         self._epoch[:], self._in_epoch = 0.0, 0
@@ -129,7 +155,11 @@ class Electrodes:
         quietest = np.fmin.reduce(np.where(faulty > 0, np.nan, rms))
         self._floor = np.where(np.isnan(quietest), self._floor, quietest)
         self.rest_rms = np.where(np.isnan(quietest), rms[-1], quietest)
-        self.mains_rms = mains[-_MAINS_EPOCHS:].min(axis=0)
+        # An effort has power at 50 Hz too, so hum is read at rest unless it has taken over since.
+        at_rest = mains[rms.argmin(axis=0), np.arange(rms.shape[1])]
+        taken_over = (mains > 0.8 * rms)[-_MAINS_EPOCHS:].all(axis=0)
+        lately = mains[-_MAINS_EPOCHS:].min(axis=0)
+        self.mains_rms = np.where(taken_over, lately, np.minimum(at_rest, lately))
         if len(rms) > 1:
             # One epoch late, so that the onset of a fault never counts as an effort.
             effort = np.sqrt(np.maximum(rms[-2] ** 2 - mains[-2] ** 2, 0))

@@ -11,8 +11,9 @@ from myostation.signals.streaming import usable
 _WINDOW_S = 0.1
 _FEWEST_SAMPLES = 20
 _DRIFT_DEGREE = 3
+_MUSCLE_BAND_TOP_HZ = 145.0
 _QUARTILES_PER_SD = 1.349
-_RAIL_MARGIN = 0.002
+_RAIL_MARGIN = 0.005
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +26,8 @@ class Snapshot:
     """Of the cubic trend: what lies below about 15 Hz."""
     mains_power: FloatArray
     """Of 50 or 60 Hz with its harmonics, whichever is stronger."""
+    muscle_power: FloatArray
+    """What drift and mains leave from 20 to 140 Hz, where EMG is strongest and hiss is not."""
     spread: FloatArray
     """The standard deviation as the quartiles give it, which a spike does not move."""
     lower_quartile: FloatArray
@@ -58,13 +61,16 @@ class Inspector:
         times_s = np.arange(self.length) / rate_hz
         trend = np.vander(np.linspace(-1, 1, self.length), _DRIFT_DEGREE + 1, increasing=True)
         parts = [np.linalg.qr(trend)[0][:, 1:]]
+        bin_hz = rate_hz / self.length
+        bins_hz = np.arange(2 * bin_hz, min(_MUSCLE_BAND_TOP_HZ, 0.49 * rate_hz), bin_hz)
         for hz in sorted({50.0, 60.0, mains_hz}):
             # At a low rate, harmonics would span so much of the band that EMG would pass for hum.
             tones = [hz] if hz < 0.48 * rate_hz else []
             tones += [k * hz for k in (2, 3, 5) if k * hz < 0.35 * rate_hz]
-            phases = 2 * np.pi * np.outer(times_s, tones)
-            basis = np.linalg.qr(np.hstack((trend, np.cos(phases), np.sin(phases))))[0]
-            parts.append(basis[:, _DRIFT_DEGREE + 1 :])
+            others = [f for f in bins_hz if all(abs(f - tone) > bin_hz / 2 for tone in tones)]
+            waves = np.exp(2j * np.pi * np.outer(times_s, tones + others)).view(np.float64)
+            basis = np.linalg.qr(np.hstack((trend, waves)))[0][:, _DRIFT_DEGREE + 1 :]
+            parts += np.hsplit(basis, [2 * len(tones)])
         self._basis = np.hstack(parts)
         sizes = [part.shape[1] for part in parts]
         self._groups = np.repeat(np.eye(len(parts)), sizes, axis=0) / self.length
@@ -86,11 +92,13 @@ class Inspector:
         steps = np.abs(rows[:, 1:] - rows[:, :-1])
         changed = steps > 0
         changes = changed @ self._ones[1:]
+        steps[~changed] = np.inf
         return Snapshot(
             lost_share=lost / n,
             power=np.einsum("ij,ij->i", centred, centred) / n,
             drift_power=powers[:, 0],
-            mains_power=powers[:, 1:].max(axis=1),
+            mains_power=powers[:, 1::2].max(axis=1),
+            muscle_power=powers[:, 2::2].min(axis=1),
             spread=(ordered[:, -1 - n // 4] - ordered[:, n // 4]) / _QUARTILES_PER_SD,
             lower_quartile=ordered[:, n // 4],
             extent=ordered[:, -1] - ordered[:, 0],
@@ -99,5 +107,5 @@ class Inspector:
             at_highest=(rows == ordered[:, -1:]) @ self._ones,
             changes=changes,
             run=np.where(changes > 0, changed[:, ::-1].argmax(axis=1), n - 1.0),
-            smallest_step=np.where(changed, steps, np.inf).min(axis=1),
+            smallest_step=steps.min(axis=1),
         )
