@@ -41,11 +41,22 @@ class Problem(StrEnum):
     def advice(self) -> str:
         return _ADVICE[self]
 
+    @property
+    def predicate(self) -> str:
+        """Completes a sentence that begins with the channel's name."""
+        return _PREDICATES.get(self, f"is {self}")
+
 
 _PROBLEMS = tuple(Problem)
 _FIRST_UNSAFE = _PROBLEMS.index(Problem.LOOSE)
 _UNSAFE = frozenset(_PROBLEMS[_FIRST_UNSAFE:])
 _RANKS = np.arange(len(_PROBLEMS))[:, None]
+_PREDICATES = {
+    Problem.NONE: "is good",
+    Problem.MAINS: "picks up mains hum",
+    Problem.LOOSE: "has a loose electrode",
+    Problem.NO_DATA: "gives no data",
+}
 _ADVICE = {
     Problem.NONE: "The signal is good.",
     Problem.NOISY: "Ask the subject to relax. If the noise stays, clean the skin and refit.",

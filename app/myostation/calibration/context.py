@@ -1,0 +1,69 @@
+"""Who is wearing what, and which calibrations still hold for them."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from myostation.core.calibration import Calibration
+from myostation.core.layout import Layout
+from myostation.core.subject import Subject
+from myostation.signals.chains import Chain
+
+EMG_BASIS = ("rig", "side", "muscles", "electrodes", "chain")
+"""What every calibration of EMG amplitude rests on."""
+
+_CHANGES = {
+    "rig": "it was made on another rig",
+    "side": "it was made on the other side of the body",
+    "muscles": "the EMG channels have changed",
+    "electrodes": "the electrodes have been placed anew",
+    "chain": "the envelope filter has changed",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    layout: Layout
+    chain: Chain
+    subject: Subject | None = None
+    electrodes: str = ""
+    """Names one placement of the electrodes."""
+    calibrations: Mapping[str, Calibration] = field(default_factory=dict)
+    """The accepted ones by key, stale or not."""
+
+    def basis(self, aspects: Iterable[str]) -> dict[str, str]:
+        """The present value of each aspect. One that names a calibration's key gives its id."""
+        return {aspect: self._aspect(aspect) for aspect in aspects}
+
+    def staleness(self, calibration: Calibration) -> str:
+        """Why a calibration no longer holds; empty while it does."""
+        if self.subject is None or calibration.subject != self.subject.code:
+            return "it belongs to another subject"
+        for aspect, value in calibration.basis.items():
+            if self._aspect(aspect) != value:
+                return _CHANGES.get(aspect, f"the {_title(aspect)} it rests on has changed")
+        return ""
+
+    def valid(self, key: str) -> Calibration | None:
+        calibration = self.calibrations.get(key)
+        return None if calibration is None or self.staleness(calibration) else calibration
+
+    def _aspect(self, aspect: str) -> str:
+        match aspect:
+            case "rig":
+                return f"{self.layout.rig} ({self.layout.origin})"
+            case "side":
+                return self.subject.side if self.subject else ""
+            case "muscles":
+                return json.dumps([(c.name, c.source, c.kind, c.unit) for c in self.layout.muscles])
+            case "electrodes":
+                return self.electrodes
+            case "chain":
+                return json.dumps([self.chain.to_dict(), self.layout.mains_hz], sort_keys=True)
+        support = self.valid(aspect)
+        return support.id if support else ""
+
+
+def _title(key: str) -> str:
+    kind = key.partition(":")[0]
+    return "MVC" if kind == "mvc" else f"{kind} calibration"

@@ -1,0 +1,208 @@
+"""Maximal voluntary contraction: the envelope that counts as 100 % for each muscle."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from myostation.calibration.emg import amount, live_envelope, moving_mean, muscle_signal
+from myostation.calibration.outcome import Figure, Finding, Outcome, Series, Table
+from myostation.calibration.postures import (
+    fixed_posture,
+    lock_instruction,
+    motion_name,
+    push_instruction,
+)
+from myostation.calibration.protocol import Posture, Protocol, Step
+from myostation.core.calibration import Grade
+from myostation.core.channels import Channel, FloatArray
+from myostation.core.cue import Action, Cue
+from myostation.core.layout import Origin
+from myostation.core.options import Number, Option
+from myostation.core.recording import Recording
+from myostation.signals.quality import assess, clipped_share
+
+TRIALS = 3
+MAX_SPREAD = 0.10
+MAX_CLIPPED_SHARE = 0.001
+MIN_RISE_OVER_REST = 3.0
+_EFFORT_SEPARATION_S = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class _Peak:
+    trial: str
+    title: str
+    value: float
+    clipped: bool
+
+
+def effort_peaks(held: FloatArray, rate_hz: float, count: int) -> list[float]:
+    """The peaks of the strongest separate efforts, each of which falls by half before the next."""
+    left = held.copy()
+    peaks: list[float] = []
+    while len(peaks) < count and left.max() > (0.5 * peaks[0] if peaks else 0.0):
+        top = int(left.argmax())
+        peaks.append(float(left[top]))
+        quiet = np.flatnonzero(held < 0.5 * held[top])
+        margin = round(_EFFORT_SEPARATION_S * rate_hz / 2)
+        first = max(quiet[quiet < top].max(initial=0) - margin, 0)
+        left[first : quiet[quiet > top].min(initial=len(held)) + margin] = 0.0
+    return peaks or [0.0]
+
+
+class Mvc(Protocol):
+    kind = "mvc"
+    title = "Maximal contraction (MVC)"
+    purpose = "Finds each muscle's strongest EMG, so that effort can be given in % of it."
+    file_hint = "Recordings of maximal efforts: three for each muscle, in one file or several."
+
+    def options(self) -> tuple[Option, ...]:
+        simulated = self.context.layout.origin is Origin.SIMULATED
+        return (
+            Number("effort_s", "Length of an effort", 4, 2, 10, "s"),
+            Number(
+                "rest_s",
+                "Rest between efforts",
+                5 if simulated else 120,
+                0,
+                600,
+                "s",
+                5,
+                "People need 2 minutes. A virtual wearer does not tire.",
+            ),
+            Number(
+                "hold_s",
+                "A peak is averaged over",
+                0.5,
+                0,
+                1,
+                "s",
+                0.1,
+                "0 takes the envelope's highest sample, as the papers do.",
+            ),
+        )
+
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(
+            Step(
+                key=f"{title} {trial}",
+                title=f"{title[0].upper()}{title[1:]}, effort {trial} of {TRIALS}",
+                instruction=f"{push} as hard as you can",
+                setup=setup,
+                cue=cue,
+                posture=posture,
+                duration_s=self.number("effort_s"),
+                rest_s=self.number("rest_s"),
+                muscles=muscles,
+            )
+            for title, push, setup, cue, posture, muscles in self._positions()
+            for trial in range(1, TRIALS + 1)
+        )
+
+    def _positions(self) -> list[tuple[str, str, str, Cue, Posture, tuple[str, ...]]]:
+        """One for each direction of each joint, and one for each muscle that has no joint."""
+        positions = []
+        untested = [muscle.name for muscle in self.context.layout.muscles]
+        for joint in self.context.layout.joints:
+            posture, locked = fixed_posture(self.context, joint.name)
+            for direction, muscles in ((1, joint.positive), (-1, joint.negative)):
+                if muscles:
+                    title = motion_name(joint.name, direction)
+                    push = push_instruction(joint.name, direction)
+                    cue = Cue(Action.EFFORT, joint.name, direction, effort=1.0, locked_deg=locked)
+                    positions.append((title, push, lock_instruction(locked), cue, posture, muscles))
+                    untested = [name for name in untested if name not in muscles]
+        for name in untested:
+            setup = f"Hold the limb still, where {name} can pull against you."
+            cue = Cue(Action.EFFORT, muscle=name, effort=1.0)
+            positions.append((name, f"Tense {name}", setup, cue, Posture(), (name,)))
+        return positions
+
+    def fit(self, trials: Mapping[str, Recording]) -> Outcome:
+        return self._fit([(key, key, recording) for key, recording in trials.items()], 1)
+
+    def fit_files(self, recordings: Sequence[Recording]) -> Outcome:
+        return self._fit([("", recording.name, recording) for recording in recordings], TRIALS)
+
+    def _fit(self, trials: list[tuple[str, str, Recording]], efforts_each: int) -> Outcome:
+        findings: list[Finding] = []
+        rows, figures = [], []
+        mvc, spreads, peak_values = {}, {}, {}
+        for muscle in self.context.layout.muscles:
+            peaks: list[_Peak] = []
+            curves, quietest, faults = {}, np.inf, []
+            for key, title, recording in trials:
+                signal = muscle_signal(recording, muscle)
+                count = round(self.number("hold_s") * signal.rate_hz)
+                held = moving_mean(live_envelope(signal, self.context), count)
+                clipped = clipped_share(signal.values, signal.channel.rails) > MAX_CLIPPED_SHARE
+                found = effort_peaks(held, signal.rate_hz, efforts_each)
+                peaks += [_Peak(key, title, value, clipped) for value in found]
+                curves[title] = (np.arange(len(held)) / signal.rate_hz, held)
+                quietest = min(quietest, float(np.percentile(held, 5)))
+                mains_hz = self.context.layout.mains_hz
+                quality = assess(signal.values[:, None], [signal.channel], signal.rate_hz, mains_hz)
+                if quality[0].problem.unsafe:
+                    text = f"{muscle.name} {quality[0].problem.predicate} in {title}. "
+                    text += quality[0].problem.advice
+                    faults.append(Finding("electrode", Grade.FAILED, text, (key,)))
+            best = sorted(peaks, key=lambda peak: -peak.value)[:TRIALS]
+            values = [peak.value for peak in best]
+            mvc[muscle.name] = float(np.mean(values))
+            peak_values[muscle.name] = values
+            spreads[muscle.name] = 1 - values[-1] / values[0] if values[0] > 0 else 0.0
+            findings += faults[:1] or self._judge(muscle, best, quietest)
+            rows.append(
+                (
+                    muscle.name,
+                    amount(mvc[muscle.name], muscle.unit),
+                    ",  ".join(amount(value, muscle.unit) for value in values),
+                    f"{100 * spreads[muscle.name]:.0f} %",
+                )
+            )
+            titles = sorted({peak.title for peak in best})
+            series = [Series(title, *curves[title], colour=i) for i, title in enumerate(titles)]
+            span = np.array([0.0, max(s.x[-1] for s in series)])
+            series.append(Series("MVC", span, np.full(2, mvc[muscle.name]), "dashed", TRIALS))
+            y_label = f"Envelope ({muscle.unit})" if muscle.unit else "Envelope"
+            figures.append(Figure(muscle.name, "Time (s)", y_label, tuple(series)))
+        return Outcome(
+            method=f"Mean of the {TRIALS} highest envelope peaks, "
+            f"each averaged over {self.number('hold_s'):g} s",
+            parameters={"mvc": mvc, "units": {m.name: m.unit for m in self.context.layout.muscles}},
+            scores={"peaks": peak_values, "spread": spreads},
+            summary="Check the efforts before you rely on them."
+            if findings
+            else f"Each muscle's best efforts agree within {100 * MAX_SPREAD:.0f} %.",
+            findings=tuple(findings),
+            figures=tuple(figures),
+            tables=(Table(("Muscle", "MVC", "Highest peaks", "Spread"), tuple(rows)),),
+        )
+
+    def _judge(self, muscle: Channel, best: list[_Peak], quietest: float) -> list[Finding]:
+        name, high, low = muscle.name, best[0], best[-1]
+        rest = self.context.valid("rest")
+        floor = rest.parameters["envelope"][name] if rest else quietest
+        # Without a baseline, a recording that is all effort has no quiet part to compare with.
+        if high.value <= 0 or high.value < MIN_RISE_OVER_REST * floor:
+            steps = tuple(step.key for step in self.steps() if name in step.muscles)
+            text = f"{name} barely rose above rest. Check its electrode and the test position."
+            grade = Grade.FAILED if rest or high.value <= 0 or high.trial else Grade.DOUBTFUL
+            return [Finding("too-little-effort", grade, text, steps)]
+        findings = []
+        if len(best) < TRIALS:
+            text = f"{name} has only {len(best)} of {TRIALS} efforts."
+            findings.append(Finding("too-few-efforts", Grade.DOUBTFUL, text))
+        if low.value < (1 - MAX_SPREAD) * high.value:
+            text = (
+                f"The efforts of {name} disagree by {100 * (1 - low.value / high.value):.0f} %. "
+                f"The weakest is in {low.title}."
+            )
+            findings.append(Finding("disagree", Grade.DOUBTFUL, text, (low.trial,)))
+        if clipped := [peak for peak in best if peak.clipped]:
+            text = f"{name} clips in {clipped[0].title}, so its MVC is too low. Lower the gain."
+            findings.append(
+                Finding("clipped", Grade.DOUBTFUL, text, tuple(p.trial for p in clipped))
+            )
+        return findings

@@ -1,0 +1,69 @@
+"""What a fit tells the operator, before it is accepted or repeated."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from myostation.core.calibration import Grade
+from myostation.core.channels import FloatArray
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    name: str
+    x: FloatArray
+    y: FloatArray
+    style: Literal["line", "points", "dashed", "bars"] = "line"
+    colour: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    x_ticks: tuple[str, ...] = ()
+    """Names for x = 0, 1, 2 and so on."""
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """Something wrong with the data: `code` for programs, `text` for people."""
+
+    code: str
+    grade: Grade
+    text: str
+    repeat: tuple[str, ...] = ()
+    """The steps worth doing again."""
+
+
+def worst_grade(findings: Sequence[Finding]) -> Grade:
+    grades = {finding.grade for finding in findings}
+    return next((g for g in (Grade.FAILED, Grade.DOUBTFUL) if g in grades), Grade.GOOD)
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    method: str
+    parameters: Mapping[str, Any]
+    scores: Mapping[str, Any]
+    summary: str
+    """The result in one plain sentence."""
+    findings: tuple[Finding, ...]
+    figures: tuple[Figure, ...]
+    tables: tuple[Table, ...]
+
+    @property
+    def grade(self) -> Grade:
+        return worst_grade(self.findings)
+
+    @property
+    def verdict(self) -> str:
+        return " ".join([self.summary, *(finding.text for finding in self.findings)])

@@ -1,0 +1,79 @@
+"""The positions in which each joint is tested, and the words for its directions."""
+
+from dataclasses import dataclass
+
+from myostation.calibration.context import Context
+from myostation.calibration.protocol import Posture
+
+
+@dataclass(frozen=True, slots=True)
+class _Test:
+    posture: Posture
+    motions: tuple[str, str]
+    """Positive, then negative."""
+    pushes: tuple[str, str]
+
+
+_TESTS = {
+    "elbow": _Test(
+        Posture({"elbow": 90.0}),
+        ("flexion", "extension"),
+        ("Pull your hand up towards your shoulder", "Press your hand down"),
+    ),
+    "wrist": _Test(
+        Posture({"elbow": 90.0, "wrist": 0.0}),
+        ("flexion", "extension"),
+        ("Bend your wrist towards the palm", "Bend your wrist back"),
+    ),
+    "shoulder": _Test(
+        Posture({"shoulder": 45.0}),
+        ("flexion", "extension"),
+        ("Lift your arm forwards", "Press your arm back"),
+    ),
+    "hip": _Test(
+        Posture({"hip": 0.0, "knee": -90.0}, "standing"),
+        ("flexion", "extension"),
+        ("Push your thigh forwards", "Push your thigh backwards"),
+    ),
+    "knee": _Test(
+        Posture({"hip": 90.0, "knee": -90.0}),
+        ("extension", "flexion"),
+        ("Kick forwards to straighten your knee", "Pull your heel back under you"),
+    ),
+    "ankle": _Test(
+        Posture({"hip": 90.0, "knee": -90.0, "ankle": 0.0}),
+        ("dorsiflexion", "plantarflexion"),
+        ("Pull your toes up", "Press your toes down"),
+    ),
+}
+_OTHER = _Test(
+    Posture(),
+    ("positive direction", "negative direction"),
+    ("Push towards the larger angle", "Push towards the smaller angle"),
+)
+
+
+def motion_name(joint: str, direction: int) -> str:
+    """Such as `elbow flexion`."""
+    return f"{joint} {_TESTS.get(joint, _OTHER).motions[direction < 0]}"
+
+
+def push_instruction(joint: str, direction: int) -> str:
+    return _TESTS.get(joint, _OTHER).pushes[direction < 0]
+
+
+def fixed_posture(context: Context, joint: str) -> tuple[Posture, dict[str, float]]:
+    """The posture for an isometric effort, and the rig's joints to lock, within their ranges."""
+    posture = _TESTS.get(joint, _OTHER).posture
+    locked = {}
+    for name in (j.name for j in context.layout.joints):
+        if name in posture.angles_deg or name == joint:
+            low, high = context.subject.limits_for(name).range_deg if context.subject else (0, 0)
+            wanted = posture.angles_deg.get(name, (low + high) / 2)
+            locked[name] = min(max(wanted, low), high) if context.subject else wanted
+    return Posture({**posture.angles_deg, **locked}, posture.body), locked
+
+
+def lock_instruction(locked_deg: dict[str, float]) -> str:
+    places = " and ".join(f"the {joint} at {angle:.0f}°" for joint, angle in locked_deg.items())
+    return f"Fix {places}, so that the limb cannot move."

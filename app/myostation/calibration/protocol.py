@@ -1,0 +1,87 @@
+"""A calibration's steps and its fit. It knows neither the window nor the engine."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+from myostation.calibration.context import EMG_BASIS, Context
+from myostation.calibration.outcome import Outcome
+from myostation.core.cue import Cue
+from myostation.core.options import Option, Settings, complete
+from myostation.core.recording import Recording
+
+
+@dataclass(frozen=True, slots=True)
+class Posture:
+    angles_deg: Mapping[str, float] = field(default_factory=dict)
+    body: Literal["seated", "standing", "supine", "prone"] = "seated"
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    key: str
+    title: str
+    instruction: str
+    """The one thing that the subject does while it is measured."""
+    setup: str
+    """What the operator prepares. The wizard waits for them whenever this changes."""
+    cue: Cue
+    posture: Posture
+    duration_s: float
+    countdown_s: float = 3.0
+    rest_s: float = 0.0
+    """The least time since the last step ended."""
+    muscles: tuple[str, ...] = ()
+    """Whose activity is fed back."""
+
+
+class Protocol(ABC):
+    kind: ClassVar[str]
+    title: ClassVar[str]
+    purpose: ClassVar[str]
+    file_hint: ClassVar[str]
+    """What recordings must hold to stand in for the live steps."""
+
+    def __init__(self, context: Context, joint: str = "", settings: Settings | None = None) -> None:
+        self.context = context
+        self.joint = joint
+        self.settings = complete(self.options(), settings or {})
+
+    @classmethod
+    def joints(cls, context: Context) -> tuple[str, ...]:
+        """The joints that each get this calibration. One empty name stands for the whole rig."""
+        return ("",) if context.layout.muscles else ()
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}:{self.joint}" if self.joint else self.kind
+
+    @property
+    def name(self) -> str:
+        return f"{self.title}, {self.joint}" if self.joint else self.title
+
+    def options(self) -> tuple[Option, ...]:
+        return ()
+
+    def obstacle(self) -> str:
+        """What must be done first; empty when it can start."""
+        return ""
+
+    def rests_on(self) -> tuple[str, ...]:
+        """The aspects of the context, and the other calibrations, whose change outdates it."""
+        return EMG_BASIS
+
+    @abstractmethod
+    def steps(self) -> tuple[Step, ...]: ...
+
+    @abstractmethod
+    def fit(self, trials: Mapping[str, Recording]) -> Outcome:
+        """Fit the recording of each step, given by the step's key."""
+
+    @abstractmethod
+    def fit_files(self, recordings: Sequence[Recording]) -> Outcome:
+        """Fit recordings made elsewhere, whose channels bear the rig's names."""
+
+    def number(self, key: str) -> float:
+        return float(self.settings[key])

@@ -1,0 +1,19 @@
+"""Every calibration, in the order of a visit."""
+
+from myostation.calibration.context import Context
+from myostation.calibration.mvc import Mvc
+from myostation.calibration.protocol import Protocol
+from myostation.calibration.rest import RestBaseline
+
+PROTOCOLS: dict[str, type[Protocol]] = {p.kind: p for p in (RestBaseline, Mvc)}
+
+
+def checklist(context: Context) -> list[Protocol]:
+    """The calibrations that this rig allows, at their default settings."""
+    return [kind(context, joint) for kind in PROTOCOLS.values() for joint in kind.joints(context)]
+
+
+def title_of(key: str) -> str:
+    kind, _, joint = key.partition(":")
+    title = PROTOCOLS[kind].title if kind in PROTOCOLS else kind
+    return f"{title}, {joint}" if joint else title

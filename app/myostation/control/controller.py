@@ -1,0 +1,79 @@
+"""What a controller sees, and what it must offer."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from myostation.calibration.context import Context
+from myostation.core.layout import Joint
+from myostation.core.options import Option, Settings, complete
+from myostation.core.outputs import Mode
+
+
+@dataclass(slots=True)
+class JointState:
+    """NaN where the joint has no such sensor, or it has not spoken yet."""
+
+    angle_deg: float = float("nan")
+    velocity_deg_per_s: float = float("nan")
+    acceleration_deg_per_s2: float = float("nan")
+    actuator_torque_nm: float = float("nan")
+
+
+@dataclass(slots=True)
+class WearerState:
+    """The newest of everything measured. The engine updates one in place."""
+
+    envelopes: dict[str, float] = field(default_factory=dict)
+    """By muscle, in the channel's unit."""
+    joints: dict[str, JointState] = field(default_factory=dict)
+
+
+class Controller(ABC):
+    name: ClassVar[str]
+    title: ClassVar[str]
+    summary: ClassVar[str]
+    mode: ClassVar[Mode] = Mode.TORQUE
+    options: ClassVar[tuple[Option, ...]] = ()
+
+    def __init__(self, context: Context, settings: Settings) -> None:
+        """Only called once every calibration in `needs` is valid."""
+        self.context = context
+        self.settings = complete(self.options, settings)
+
+    @classmethod
+    def joints(cls, context: Context) -> tuple[Joint, ...]:
+        """The joints that it drives."""
+        return tuple(joint for joint in context.layout.joints if joint.muscles)
+
+    @classmethod
+    def muscles(cls, context: Context) -> tuple[str, ...]:
+        """The muscles whose electrodes must be sound."""
+        return tuple(dict.fromkeys(m for joint in cls.joints(context) for m in joint.muscles))
+
+    @classmethod
+    @abstractmethod
+    def needs(cls, context: Context, settings: Settings) -> tuple[str, ...]:
+        """The keys of the calibrations that it runs on."""
+
+    def adjust(self, settings: Settings) -> None:
+        """Take new settings while running."""
+        self.settings = complete(self.options, settings)
+
+    @abstractmethod
+    def step(self, state: WearerState, dt_s: float) -> Mapping[str, float]:
+        """Return the wanted command by joint. The supervisor decides what is sent."""
+
+
+class Eased:
+    """A setting that glides to each new value, so that turning a knob causes no jump."""
+
+    TIME_CONSTANT_S = 0.3
+
+    def __init__(self, value: float) -> None:
+        self.value = value
+
+    def towards(self, target: float, dt_s: float) -> float:
+        self.value += (target - self.value) * dt_s / (self.TIME_CONSTANT_S + dt_s)
+        return self.value

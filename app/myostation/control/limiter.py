@@ -1,0 +1,77 @@
+"""Turns a wanted command into one that this wearer's joint may be given."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from myostation.control.controller import JointState
+from myostation.core.outputs import Mode, Output
+from myostation.core.subject import Limits
+
+RANGE_FADE_DEG = 5.0
+"""A push towards the end of the range fades to nothing over this last stretch."""
+SPEED_FADE_FROM = 0.8
+"""A push along the motion fades from this share of the speed limit, to nothing at the limit."""
+
+
+class Limit(StrEnum):
+    RAMP = "ramp"
+    MAGNITUDE = "magnitude"
+    SLEW = "slew"
+    RANGE = "range"
+    SPEED = "speed"
+
+
+@dataclass(frozen=True, slots=True)
+class JointCommand:
+    wanted: float = 0.0
+    sent: float = 0.0
+    biting: tuple[Limit, ...] = ()
+
+
+def ceiling(limits: Limits, output: Output) -> float:
+    """The largest magnitude that both the wearer and the device allow."""
+    return min(limits.duty_percent if output.mode is Mode.DUTY else limits.torque_nm, output.limit)
+
+
+def _share(value: float) -> float:
+    """Clamp to 0..1, with NaN as 0: an unknown angle or speed permits no push."""
+    return min(value, 1.0) if value > 0 else 0.0
+
+
+def limit_command(
+    wanted: float,
+    previous: float,
+    joint: JointState,
+    limits: Limits,
+    output: Output,
+    ramp: float,
+    dt_s: float,
+) -> JointCommand:
+    """`wanted` must be finite. Slew is applied first, so the other limits may cut faster."""
+    biting = []
+    most = ceiling(limits, output)
+    value = min(max(wanted, -most), most)
+    if value != wanted:
+        biting.append(Limit.MAGNITUDE)
+    if ramp < 1:
+        value *= ramp
+        biting.append(Limit.RAMP)
+
+    slew = limits.slew_percent_per_s if output.mode is Mode.DUTY else limits.slew_nm_per_s
+    if abs(value - previous) > slew * dt_s:
+        value = previous + slew * dt_s * (1 if value > previous else -1)
+        biting.append(Limit.SLEW)
+
+    sign = 1.0 if value > 0 else -1.0
+    room_deg = sign * (limits.range_deg[value > 0] - joint.angle_deg)
+    speed_left = 1 - sign * joint.velocity_deg_per_s / limits.speed_deg_per_s
+    for limit, share in (
+        (Limit.MAGNITUDE, 1.0),
+        (Limit.RANGE, _share(room_deg / RANGE_FADE_DEG)),
+        (Limit.SPEED, _share(speed_left / (1 - SPEED_FADE_FROM))),
+    ):
+        if abs(value) > most * share:
+            value = sign * most * share
+            if limit not in biting:
+                biting.append(limit)
+    return JointCommand(wanted, value + 0.0, tuple(biting))

@@ -1,0 +1,58 @@
+"""What must be set up before a controller may be armed."""
+
+from dataclasses import dataclass
+
+from myostation.calibration.context import Context
+from myostation.calibration.registry import title_of
+from myostation.control.controller import Controller
+from myostation.core.options import Settings
+from myostation.core.outputs import Output
+from myostation.core.units import degrees_per
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    passed: bool
+    text: str
+
+
+def joint_outputs(controller: type[Controller], context: Context) -> dict[str, Output]:
+    """The output that serves each of the controller's joints, where there is one."""
+    found = {j.name: context.layout.output(j, controller.mode) for j in controller.joints(context)}
+    return {joint: output for joint, output in found.items() if output}
+
+
+def calibration_checks(
+    controller: type[Controller], context: Context, settings: Settings
+) -> list[Check]:
+    if context.subject is None:
+        return [Check(False, "Pick a subject on the Subject page.")]
+    checks = [Check(True, f"Subject {context.subject.code}, {context.subject.side} side")]
+    for key in controller.needs(context, settings):
+        calibration = context.calibrations.get(key)
+        if calibration is None:
+            checks.append(
+                Check(False, f"{title_of(key)} is missing. Run it on the Calibrate page.")
+            )
+        elif reason := context.staleness(calibration):
+            checks.append(Check(False, f"{title_of(key)} is stale: {reason}."))
+        else:
+            checks.append(Check(True, f"{title_of(key)} is valid"))
+    return checks
+
+
+def rig_check(controller: type[Controller], context: Context) -> Check:
+    layout = context.layout
+    outputs = joint_outputs(controller, context)
+    if not any(output.mode is controller.mode for output in layout.outputs):
+        return Check(False, f"This rig has no actuator that takes {controller.mode} commands.")
+    if not outputs:
+        return Check(False, "Give the actuator's joint its muscles, under Channels on Signals.")
+    for name in outputs:
+        angle = layout.joint(name).angle
+        if not angle:
+            return Check(False, f"The {name} has no angle sensor, so its range cannot be kept.")
+        if degrees_per(layout.channel(angle).unit) is None:
+            return Check(False, f"Say whether {angle} is in deg or rad, under Channels on Signals.")
+    states = ", ".join(f"{j}: {o.safe_state.replace('-', ' ')}" for j, o in outputs.items())
+    return Check(True, f"Safe state is known ({states})")

@@ -1,0 +1,14 @@
+"""Every controller, by the name that sessions and the command line use."""
+
+from myostation.control.controller import Controller
+from myostation.control.proportional import Proportional
+from myostation.core.errors import InputError
+
+CONTROLLERS: dict[str, type[Controller]] = {c.name: c for c in (Proportional,)}
+DEFAULT_CONTROLLER = Proportional.name
+
+
+def controller_named(name: str) -> type[Controller]:
+    if name not in CONTROLLERS:
+        raise InputError(f"There is no controller '{name}'. Choose from: {', '.join(CONTROLLERS)}.")
+    return CONTROLLERS[name]

@@ -1,0 +1,42 @@
+"""Tells when a joint's sensors cannot be believed."""
+
+import math
+
+from myostation.control.controller import JointState
+from myostation.core.subject import Limits
+
+RANGE_TOLERANCE_DEG = 10.0
+IMPOSSIBLE_SPEED_DEG_PER_S = 1000.0
+PERSISTENCE_S = 0.04
+"""A doubt must last this long, and more than two samples, so that one stray reading passes."""
+
+
+class Doubt:
+    """Measures for how long a stream's readings have been unusable without a break."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._needed = max(3, round(PERSISTENCE_S * rate_hz))
+        self._count = 0
+
+    def update(self, unusable: list[bool]) -> None:
+        for bad in unusable:
+            self._count = self._count + 1 if bad else 0
+
+    @property
+    def lasting(self) -> bool:
+        return self._count >= self._needed
+
+
+def implausibility(name: str, joint: JointState, limits: Limits) -> str:
+    """What is wrong with a joint's motion, from which single spikes are already removed."""
+    low, high = limits.range_deg
+    if math.isnan(joint.angle_deg):
+        return f"The {name} angle is not being measured."
+    if abs(joint.velocity_deg_per_s) > IMPOSSIBLE_SPEED_DEG_PER_S:
+        return f"The {name} angle jumped faster than a limb can move. Check its sensor."
+    if not low - RANGE_TOLERANCE_DEG <= joint.angle_deg <= high + RANGE_TOLERANCE_DEG:
+        return (
+            f"The {name} angle reads {joint.angle_deg:.0f}°, outside this wearer's range of "
+            f"{low:g}° to {high:g}°. Check its sensor, or the subject's limits."
+        )
+    return ""

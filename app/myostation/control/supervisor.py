@@ -1,0 +1,150 @@
+"""The only way to an actuator."""
+
+import logging
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Protocol
+
+from myostation.control.controller import Controller, WearerState
+from myostation.control.limiter import JointCommand, limit_command
+from myostation.control.states import TRANSITIONS, State, Trigger
+from myostation.core.errors import DeviceError, SafetyError
+from myostation.core.outputs import Output
+from myostation.core.subject import Limits
+
+RAMP_S = 1.5
+MAX_STEP_S = 0.02
+"""A late step may change the command no more than a step of this length."""
+
+_log = logging.getLogger(__name__)
+
+
+class Actuators(Protocol):
+    def enable(self, outputs: Sequence[str]) -> None: ...
+
+    def command(self, values: Mapping[str, float]) -> None: ...
+
+    def make_safe(self) -> None: ...
+
+
+class Supervisor:
+    """Holds the safety state, runs the controller, and limits all that it asks for.
+
+    `report(state, cause)` hears of every change of state, after the actuator has been dealt with.
+    """
+
+    def __init__(self, actuators: Actuators, report: Callable[[State, str], None]) -> None:
+        self._actuators = actuators
+        self._report = report
+        self._connected = False
+        self._outputs: Mapping[str, Output] = {}
+        self._active_s = 0.0
+        self.state = State.DISCONNECTED
+        self.fault = ""
+        self.limits: Mapping[str, Limits] = {}
+        self.commands: dict[str, JointCommand] = {}
+
+    def connect(self) -> None:
+        self._connected = True
+        self._move(Trigger.CONNECT, "The rig is connected.")
+
+    def disconnect(self, cause: str) -> None:
+        self._connected = False
+        self._move(Trigger.DISCONNECT, cause)
+
+    def arm(self, outputs: Mapping[str, Output], obstacles: Sequence[str]) -> None:
+        """Enable the output of each joint, unless anything stands in the way."""
+        self._require(Trigger.ARM)
+        if obstacles:
+            raise SafetyError(f"Cannot arm. {obstacles[0]}")
+        try:
+            self._actuators.enable([output.name for output in outputs.values()])
+        except DeviceError:
+            self._actuators.make_safe()
+            raise
+        self._outputs = outputs
+        self._move(Trigger.ARM, "Armed by the operator.")
+
+    def start(self) -> None:
+        self._require(Trigger.START)
+        self._active_s = 0.0
+        self._move(Trigger.START, "Started by the operator.")
+
+    def stop(self, cause: str) -> None:
+        if not self._move(Trigger.STOP, cause):
+            self._actuators.make_safe()
+
+    def trip(self, cause: str) -> None:
+        self._move(Trigger.TRIP, cause)
+
+    def clear(self) -> None:
+        self._require(Trigger.CLEAR)
+        self._move(Trigger.CLEAR, "Fault cleared by the operator.")
+        if not self._connected:
+            self._move(Trigger.DISCONNECT, "The rig is still disconnected.")
+
+    def step(self, controller: Controller | None, wearer: WearerState, dt_s: float) -> None:
+        """Call once for each new block of samples. Nothing else feeds the device's watchdog.
+
+        The controller also runs while nothing is sent, so that its wishes can be watched first.
+        """
+        wanted = self._ask(controller, wearer, dt_s)
+        if self.state is State.ACTIVE:
+            dt_s = min(dt_s, MAX_STEP_S)
+            self._active_s += dt_s
+            self.commands = {
+                joint: limit_command(
+                    wanted[joint],
+                    self.commands.get(joint, JointCommand()).sent,
+                    wearer.joints[joint],
+                    self.limits[joint],
+                    output,
+                    self._active_s / RAMP_S,
+                    dt_s,
+                )
+                for joint, output in self._outputs.items()
+            }
+        else:
+            self.commands = {joint: JointCommand(value) for joint, value in wanted.items()}
+        if self.state.is_live:
+            try:
+                self._actuators.command(
+                    {out.name: self.commands[joint].sent for joint, out in self._outputs.items()}
+                )
+            except DeviceError as error:
+                self.trip(str(error))
+
+    def _ask(
+        self, controller: Controller | None, wearer: WearerState, dt_s: float
+    ) -> dict[str, float]:
+        try:
+            asked = controller.step(wearer, dt_s) if controller else {}
+            joints = self._outputs if self.state.is_live else asked
+            wanted = {joint: float(asked[joint]) for joint in joints}
+        except Exception as error:
+            if self.state.is_live:
+                self.trip(f"The controller failed ({type(error).__name__}: {error}).")
+                _log.exception("The controller failed")
+            return {}
+        for joint, value in wanted.items():
+            if not math.isfinite(value):
+                self.trip(f"The controller asked for {value} at the {joint}.")
+                return {}
+        return wanted
+
+    def _require(self, trigger: Trigger) -> None:
+        if (self.state, trigger) not in TRANSITIONS:
+            cause = f": {self.fault}" if self.fault else "."
+            raise SafetyError(f"Cannot {trigger} while the state is {self.state}{cause}")
+
+    def _move(self, trigger: Trigger, cause: str) -> bool:
+        state = TRANSITIONS.get((self.state, trigger))
+        if state is None:
+            return False
+        if self.state.is_live and not state.is_live:
+            self._actuators.make_safe()
+            self.commands = {j: JointCommand(c.wanted) for j, c in self.commands.items()}
+        self.state = state
+        self.fault = cause if state is State.FAULT else ""
+        self._report(state, cause)
+        return True

@@ -1,0 +1,72 @@
+"""Everything that keeps a controller from being armed, or makes it stop."""
+
+from myostation.calibration.context import Context
+from myostation.control.controller import Controller
+from myostation.control.readiness import Check, calibration_checks, joint_outputs, rig_check
+from myostation.control.sensors import implausibility
+from myostation.core.options import Settings
+from myostation.engine.links import Links
+from myostation.engine.pipeline import Pipeline
+
+
+class Guard:
+    """Made anew for each context and controller. The same tests decide arming and stopping."""
+
+    def __init__(
+        self,
+        controller: type[Controller],
+        settings: Settings,
+        context: Context,
+        links: Links,
+        pipeline: Pipeline,
+    ) -> None:
+        self._links, self._pipeline = links, pipeline
+        self._muscles = controller.muscles(context)
+        self.outputs = joint_outputs(controller, context)
+        subject = context.subject
+        self.limits = {j: subject.limits_for(j) for j in self.outputs} if subject else {}
+        calibrations = calibration_checks(controller, context, settings)
+        self.calibrated = all(check.passed for check in calibrations)
+        watchdog = links.watchdog_problem([output.name for output in self.outputs.values()])
+        rig = Check(False, watchdog) if watchdog else rig_check(controller, context)
+        self._set_up = (*calibrations, rig)
+
+    def checks(self) -> tuple[Check, ...]:
+        if problem := self.replay_problem() or self._links.hazard():
+            return (*self._set_up, Check(False, problem))
+        checks = [*self._set_up, Check(True, "Data is arriving")]
+        if self._muscles:
+            problem = self._electrode_problem()
+            checks.append(Check(not problem, problem or "Electrodes are sound"))
+        if self.limits:
+            problem = self._sensor_problem()
+            checks.append(Check(not problem, problem or "Joints are within their ranges"))
+        return tuple(checks)
+
+    def hazard(self) -> str:
+        return self._links.hazard() or self._electrode_problem() or self._sensor_problem()
+
+    def replay_problem(self) -> str:
+        playback = self._links.playback
+        if playback is None:
+            return ""
+        if playback.ended or playback.paused:
+            return f"The replay {'has ended' if playback.ended else 'is paused'}."
+        return "" if playback.speed == 1 else "The replay is not at its own speed."
+
+    def _electrode_problem(self) -> str:
+        quality = self._pipeline.quality()
+        for muscle in self._muscles:
+            problem = quality[muscle].problem
+            if problem.unsafe:
+                return f"{muscle} {problem.predicate}. {problem.advice}"
+        return ""
+
+    def _sensor_problem(self) -> str:
+        for joint, limits in self.limits.items():
+            state = self._pipeline.wearer.joints[joint]
+            if problem := self._pipeline.broken_sensor(joint) or implausibility(
+                joint, state, limits
+            ):
+                return problem
+        return ""

@@ -1,0 +1,139 @@
+"""From raw blocks to envelopes, joint motion and signal quality."""
+
+import math
+
+import numpy as np
+
+from myostation.calibration.context import Context
+from myostation.control.controller import JointState, WearerState
+from myostation.control.sensors import Doubt
+from myostation.core.channels import Block, FloatArray, Kind, StreamInfo
+from myostation.core.layout import Layout
+from myostation.core.units import degrees_per, newton_metres_per
+from myostation.engine.commands import command_stream
+from myostation.engine.ring import Ring
+from myostation.signals.envelope import EnvelopeFilter
+from myostation.signals.kinematics import MotionFilter
+from myostation.signals.quality import ChannelQuality, QualityMonitor
+
+
+def envelope_track(stream: str) -> str:
+    return f"{stream}/envelope"
+
+
+def recorded_streams(layout: Layout) -> tuple[StreamInfo, ...]:
+    commands = command_stream(layout)
+    return (*layout.streams, commands) if commands else layout.streams
+
+
+def ring_tracks(layout: Layout) -> tuple[StreamInfo, ...]:
+    """What is recorded, and the envelopes, which can be computed again from it."""
+    envelopes = [
+        StreamInfo(envelope_track(s.name), s.rate_hz, muscles, s.start_s)
+        for s in layout.streams
+        if (muscles := tuple(c for c in s.channels if c.kind.is_muscle))
+    ]
+    return (*recorded_streams(layout), *envelopes)
+
+
+class _Muscles:
+    def __init__(self, stream: StreamInfo, context: Context, ring: Ring) -> None:
+        self._track = ring.tracks[envelope_track(stream.name)]
+        channels, mains_hz = self._track.info.channels, context.layout.mains_hz
+        self.names = self._track.info.names
+        columns = [stream.names.index(name) for name in self.names]
+        self._columns = slice(None) if len(columns) == len(stream.names) else np.array(columns)
+        kinds = [channel.kind for channel in channels]
+        self._filter = EnvelopeFilter(context.chain, stream.rate_hz, kinds, mains_hz)
+        self.monitor = QualityMonitor(channels, stream.rate_hz, mains_hz)
+
+    def process(self, block: Block, wearer: WearerState) -> None:
+        raw = block.samples[:, self._columns]
+        envelopes = self._filter.process(raw)
+        self.monitor.update(raw, envelopes)
+        self._track.write(block.first, envelopes)
+        for name, value in zip(self.names, envelopes[-1].tolist(), strict=True):
+            if value == value:
+                wearer.envelopes[name] = value
+
+
+class _Sensor:
+    """One joint's angle or torque channel."""
+
+    def __init__(self, layout: Layout, name: str, joint: JointState, scale: float) -> None:
+        stream, self._column = layout.locate(name)
+        self.name, self.stream = name, stream.name
+        self.doubt = Doubt(stream.rate_hz)
+        self._joint, self._scale = joint, scale
+        channel = stream.channels[self._column]
+        is_angle = channel.kind is Kind.ANGLE
+        self._motion = MotionFilter(stream.rate_hz, 1) if is_angle else None
+        self._rails = channel.rails or (-math.inf, math.inf)
+
+    def process(self, samples: FloatArray) -> None:
+        column = samples[:, self._column : self._column + 1]
+        low, high = self._rails
+        values = column[:, 0].tolist()
+        unusable = [not low < value < high for value in values]
+        self.doubt.update(unusable)
+        joint = self._joint
+        if self._motion:
+            motion = [float(part[-1, 0]) for part in self._motion.process(column * self._scale)]
+            if not math.isnan(sum(motion)):
+                joint.angle_deg, joint.velocity_deg_per_s, joint.acceleration_deg_per_s2 = motion
+        elif not unusable[-1]:
+            joint.actuator_torque_nm = values[-1] * self._scale
+
+
+class Pipeline:
+    def __init__(self, context: Context, ring: Ring) -> None:
+        layout = context.layout
+        self._ring = ring
+        self.wearer = WearerState(
+            {muscle.name: 0.0 for muscle in layout.muscles},
+            {joint.name: JointState() for joint in layout.joints},
+        )
+        self._muscles = {
+            stream.name: _Muscles(stream, context, ring)
+            for stream in layout.streams
+            if envelope_track(stream.name) in ring.tracks
+        }
+        self._sensors: list[tuple[str, _Sensor]] = []
+        for joint in layout.joints:
+            sign = -1.0 if joint.torque_reads == "wearer" else 1.0
+            for name, per, factor in (
+                (joint.angle, degrees_per, 1.0),
+                (joint.torque, newton_metres_per, sign),
+            ):
+                if name and (scale := per(layout.channel(name).unit)):
+                    sensor = _Sensor(layout, name, self.wearer.joints[joint.name], scale * factor)
+                    self._sensors.append((joint.name, sensor))
+        self.calibrate(context)
+
+    def calibrate(self, context: Context) -> None:
+        """Take new calibrations, keeping every filter's state."""
+        mvc = context.valid("mvc")
+        for muscles in self._muscles.values():
+            levels = [mvc.parameters["mvc"][name] if mvc else None for name in muscles.names]
+            muscles.monitor.set_reference(levels)
+
+    def process(self, block: Block) -> None:
+        self._ring.tracks[block.stream].write(block.first, block.samples)
+        if muscles := self._muscles.get(block.stream):
+            muscles.process(block, self.wearer)
+        for _, sensor in self._sensors:
+            if sensor.stream == block.stream:
+                sensor.process(block.samples)
+
+    def quality(self) -> dict[str, ChannelQuality]:
+        return {
+            name: quality
+            for muscles in self._muscles.values()
+            for name, quality in zip(muscles.names, muscles.monitor.channels, strict=True)
+        }
+
+    def broken_sensor(self, joint: str) -> str:
+        for owner, sensor in self._sensors:
+            if owner == joint and sensor.doubt.lasting:
+                return f"{sensor.name} is off its scale or gives no number. Check the sensor."
+        return ""

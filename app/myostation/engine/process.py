@@ -1,0 +1,129 @@
+"""The engine in a process of its own, where nothing that the window does can delay it."""
+
+import contextlib
+import multiprocessing
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from myostation.control.states import State
+from myostation.core.errors import DeviceError
+from myostation.core.recording import Event
+from myostation.devices.rig import Rig
+from myostation.engine import host
+from myostation.engine.client import EngineClient
+from myostation.engine.messages import Report, Request, Signals
+from myostation.engine.ring import Ring
+
+_START_TIMEOUT_S = 300.0
+"""Long enough to read a large file for replay. The user can cancel sooner."""
+_REPLY_TIMEOUT_S = 10.0
+_SILENCE_S = 3.0
+_DIED = (
+    "The engine has stopped. The device's watchdog has put it in its safe state. "
+    "Finish the visit to keep what was recorded, then connect again."
+)
+
+
+class ProcessEngine(EngineClient):
+    """`keep_waiting` is called while the rig connects, and may raise to give up."""
+
+    def __init__(self, rig: Rig, keep_waiting: Callable[[], None] = lambda: None) -> None:
+        spawn = multiprocessing.get_context("spawn")
+        cells: Any = spawn.RawArray("q", Signals.SIZE)
+        super().__init__(Signals(cells))
+        self._pipe, far_end = spawn.Pipe()
+        self._process = spawn.Process(
+            target=host.run, args=(rig, far_end, cells), name="myostation-engine", daemon=True
+        )
+        self._process.start()
+        far_end.close()
+        try:
+            self._await_reply(_START_TIMEOUT_S, keep_waiting)
+        except BaseException:
+            self._process.kill()
+            self.close()
+            raise
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid
+
+    def call(self, request: Request) -> None:
+        if not self.died:
+            try:
+                self._pipe.send(request)
+            except OSError:
+                self._give_up()
+        self._await_reply(_REPLY_TIMEOUT_S, self.signals.beat)
+
+    def wait(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    def close(self) -> None:
+        self.signals.stop()
+        with contextlib.suppress(OSError):
+            self._pipe.send(None)
+        self._process.join(_REPLY_TIMEOUT_S)
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+        self.died = True
+
+    def _await_reply(self, timeout_s: float, keep_waiting: Callable[[], None]) -> None:
+        deadline_s = time.monotonic() + timeout_s
+        while not self.died:
+            keep_waiting()
+            if reply := self._receive(0.05):
+                if reply.refusal:
+                    raise reply.refusal
+                return
+            if time.monotonic() > deadline_s:
+                self._give_up()
+        raise DeviceError(self.status.fault or _DIED)
+
+    def _collect(self) -> None:
+        if self.died:
+            return
+        if (reply := self._receive(0.0)) and reply.refusal:
+            self._give_up(str(reply.refusal))
+        elif self.status.state.is_live and time.monotonic() - self._heard_s > _SILENCE_S:
+            self._give_up()
+
+    def _receive(self, timeout_s: float) -> host.Reply | None:
+        """Take the reports that wait in the pipe, up to the next reply."""
+        try:
+            while self._pipe.poll(timeout_s):
+                message = self._pipe.recv()
+                self._heard_s, timeout_s = time.monotonic(), 0.0
+                if isinstance(message, Report):
+                    self._take(message)
+                    continue
+                if message.report:
+                    self._take(message.report)
+                if message.wired:
+                    self.layout = message.wired.layout
+                    self.ring = Ring.attach(message.wired.tracks, message.wired.ring_name)
+                return message
+        except (EOFError, OSError):
+            self._give_up()
+        return None
+
+    def _give_up(self, cause: str = _DIED) -> None:
+        """An engine that hangs is ended, so that it cannot wake up and move the limb."""
+        self.signals.stop()
+        if cause is not _DIED:
+            self._process.join(1.0)
+        self._process.kill()
+        self.died = True
+        status = self.status
+        self.status = replace(
+            status,
+            state=State.FAULT,
+            fault=cause,
+            commands={},
+            trial=status.trial and replace(status.trial, running=False),
+            links=tuple(replace(link, problem=cause) for link in status.links),
+        )
+        self._events.append(Event(status.time_s, "safety", cause, {"state": State.FAULT.value}))

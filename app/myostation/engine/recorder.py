@@ -1,0 +1,71 @@
+"""Feeds the journal from threads of its own, so that no disk can hold up the control loop."""
+
+import contextlib
+import logging
+import threading
+from collections import deque
+from pathlib import Path
+
+from myostation.core.errors import StorageError
+from myostation.storage.journal import JournalWriter, journal_path
+from myostation.storage.records import Record
+
+_WRITE_EVERY_S = 0.02
+_SYNC_EVERY_S = 1.0
+
+_log = logging.getLogger(__name__)
+
+
+class Recorder:
+    def __init__(self, session: Path) -> None:
+        if session.exists():
+            raise StorageError(f"{session} already exists, and is never overwritten.")
+        self._writer = JournalWriter(journal_path(session))
+        self._pending: deque[Record] = deque()
+        self._writing = threading.Lock()
+        self._closing = threading.Event()
+        self.error = ""
+        """Why the last write failed. What it held is tried again until one succeeds."""
+        # A slow sync has its own thread, or it would delay writes, which alone survive a kill.
+        self._threads = [
+            threading.Thread(target=task, name=name, daemon=True)
+            for name, task in (("journal", self._keep_writing), ("sync", self._keep_syncing))
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def add(self, record: Record) -> None:
+        self._pending.append(record)
+
+    def flush(self) -> None:
+        with self._writing:
+            batch = [self._pending.popleft() for _ in range(len(self._pending))]
+            if not batch:
+                return
+            try:
+                self._writer.write(batch)
+            except StorageError as error:
+                self._pending.extendleft(reversed(batch))
+                self.error = str(error)
+            except Exception as error:
+                _log.exception("The journal could not be written")
+                self.error = f"The recording could not be written ({error})."
+            else:
+                self.error = ""
+
+    def close(self) -> None:
+        self._closing.set()
+        for thread in self._threads:
+            thread.join()
+        self.flush()
+        self._writer.close()
+
+    def _keep_writing(self) -> None:
+        while not self._closing.wait(_SYNC_EVERY_S if self.error else _WRITE_EVERY_S):
+            self.flush()
+
+    def _keep_syncing(self) -> None:
+        while not self._closing.wait(_SYNC_EVERY_S):
+            # A failing disk shows in the next write, with its cause.
+            with contextlib.suppress(StorageError):
+                self._writer.sync()

@@ -1,0 +1,100 @@
+"""The three ways into a visit: the demo, a rig, a recording."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from myostation.core.errors import MissingRateError
+from myostation.core.subject import Subject
+from myostation.devices.rig import Rig, rig_from_source
+from myostation.devices.rig_file import find_rig, saved_rigs
+from myostation.gui.dialogs.base import Question
+from myostation.gui.dialogs.connect import ConnectDialog
+from myostation.gui.dialogs.files import RateDialog, choose_files
+from myostation.gui.theme import Tone
+from myostation.gui.workspace import Workspace
+
+DEMO_SUBJECT = Subject("DEMO", 75.0, 1.75)
+
+
+class Connector:
+    def __init__(self, workspace: Workspace, window: QWidget) -> None:
+        self._workspace, self._window = workspace, window
+
+    def start_demo(self) -> None:
+        self._when_free(lambda: self.connect(find_rig("virtual-elbow")))
+
+    def choose_rig(self) -> None:
+        self._when_free(lambda: ConnectDialog(self._window, self._workspace, self.connect).open())
+
+    def choose_recording(self) -> None:
+        def choose() -> None:
+            choose_files(self._window, self._workspace, "Open a recording", False, chosen)
+
+        def chosen(paths: list[Path]) -> None:
+            self._replay(paths[0], None)
+
+        self._when_free(choose)
+
+    def open_recording(self, path: Path, rate_hz: float | None = None) -> None:
+        self._when_free(lambda: self._replay(path, rate_hz))
+
+    def _replay(self, path: Path, rate_hz: float | None) -> None:
+        self.connect(rig_from_source(f"replay:{path}", {"rate_hz": rate_hz} if rate_hz else {}))
+
+    def connect(self, rig: Rig) -> None:
+        """Channel names and joints that were saved for the same devices come back."""
+        workspace = self._workspace
+        sources = [device.source for device in rig.devices]
+        for saved in saved_rigs()[0]:
+            if saved.name == rig.name and [d.source for d in saved.devices] == sources:
+                devices = tuple(
+                    replace(new, options={**old.options, **new.options})
+                    for old, new in zip(saved.devices, rig.devices, strict=True)
+                )
+                rig = replace(saved, devices=devices)
+
+        def with_rate(rate_hz: float) -> None:
+            first, *others = rig.devices
+            first = replace(first, options={**first.options, "rate_hz": rate_hz})
+            self.connect(replace(rig, devices=(first, *others)))
+
+        def failed(error: Exception) -> None:
+            if isinstance(error, MissingRateError):
+                RateDialog(self._window, workspace, with_rate).open()
+            else:
+                workspace.report(error)
+
+        with workspace.attempt():
+            workspace.connect_rig(rig, self._stand_in(sources), failed)
+
+    def _stand_in(self, sources: list[str]) -> Subject | None:
+        """A virtual rig needs no real subject, and a real limb must not get the demo's."""
+        workspace, store = self._workspace, self._workspace.store
+        if not all(source.startswith("virtual:") for source in sources):
+            if workspace.subject and workspace.subject.code == DEMO_SUBJECT.code:
+                return None
+            return workspace.subject
+        if workspace.subject is None and not store.exists(DEMO_SUBJECT.code):
+            store.save(DEMO_SUBJECT)
+        return workspace.subject or store.load(DEMO_SUBJECT.code)
+
+    def _when_free(self, act: Callable[[], object]) -> None:
+        workspace = self._workspace
+        if problem := workspace.busy():
+            workspace.message.emit(problem, Tone.WARNING)
+        elif workspace.visit and workspace.visit.has_content:
+            text = "A visit uses one rig. This one will be saved, and a new one begun."
+            Question(
+                self._window,
+                workspace,
+                "Finish this visit first?",
+                text,
+                "Finish and go on",
+                lambda: workspace.finish_visit(act),
+            ).open()
+        else:
+            with workspace.attempt():
+                act()

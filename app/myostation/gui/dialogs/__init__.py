@@ -1,0 +1,1 @@
+"""The dialogs. None blocks the event loop, and each keeps STOP within reach."""

@@ -1,0 +1,66 @@
+"""What every dialog shares."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QWidget
+
+from myostation.core.errors import MyoStationError
+from myostation.gui.layouts import column, row
+from myostation.gui.top_bar import StopButton
+from myostation.gui.widgets.basics import Banner, Button, Tone, label
+from myostation.gui.workspace import Workspace
+
+
+class Dialog(QDialog):
+    """Subclasses fill `body` and write `apply`. A refusal from it keeps the dialog open."""
+
+    def __init__(self, parent: QWidget, workspace: Workspace, title: str, action: str) -> None:
+        super().__init__(parent.window())
+        self.workspace = workspace
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(480)
+        self.body = column()
+        self.problem = Banner()
+        self.ok, self.cancel = Button(action, "primary"), Button("Cancel")
+        self.ok.setDefault(True)
+        self.cancel.setAutoDefault(False)
+        # The dialog is modal, so the bar's own STOP cannot be pressed while it is open.
+        self.stop = StopButton(workspace)
+        buttons = row(self.stop, None, self.cancel, self.ok)
+        layout = column(label(title, "title"), (self.body, 1), self.problem, buttons, spacing=16)
+        layout.setContentsMargins(24, 20, 24, 20)
+        self.setLayout(layout)
+        self.stop.setVisible(workspace.is_live or workspace.calibrating)
+        self.ok.clicked.connect(self.accept)
+        self.cancel.clicked.connect(self.reject)
+
+    def apply(self) -> None:
+        raise NotImplementedError
+
+    def accept(self) -> None:
+        try:
+            self.apply()
+        except MyoStationError as error:
+            self.problem.show_message(str(error), Tone.WARNING)
+        else:
+            super().accept()
+
+
+class Question(Dialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        workspace: Workspace,
+        title: str,
+        text: str,
+        action: str,
+        act: Callable[[], object],
+    ) -> None:
+        super().__init__(parent, workspace, title, action)
+        self.body.addWidget(label(text, wrap=True))
+        self._act = act
+
+    def apply(self) -> None:
+        self._act()

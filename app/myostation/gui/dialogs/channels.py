@@ -1,0 +1,108 @@
+"""Naming channels, and saying which joint each belongs to."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
+
+from myostation.calibration.postures import motion_name
+from myostation.core.channels import Kind
+from myostation.core.layout import Origin
+from myostation.devices.assignment import Assignment, assigned, assignments
+from myostation.devices.rig_file import save_rig
+from myostation.devices.wiring import JOINT_NAMES
+from myostation.gui.dialogs.base import Dialog
+from myostation.gui.forms import ChoiceBox
+from myostation.gui.layouts import column, row, scrolled
+from myostation.gui.widgets.basics import label
+from myostation.gui.workspace import Workspace
+from myostation.visit.visit import Visit
+
+_KINDS = {
+    Kind.EMG: "Raw EMG",
+    Kind.ENVELOPE: "EMG envelope",
+    Kind.ANGLE: "Angle",
+    Kind.VELOCITY: "Velocity",
+    Kind.TORQUE: "Torque",
+    Kind.FORCE: "Force",
+    Kind.PRESSURE: "Pressure",
+    Kind.OTHER: "Other",
+}
+
+
+class ChannelRow:
+    """A muscle can act on two joints, so it has two roles."""
+
+    def __init__(self, assignment: Assignment, joints: list[str]) -> None:
+        self._assignment, self._joints = assignment, joints
+        is_output = assignment.kind is Kind.COMMAND
+        self.name, self.unit = QLineEdit(assignment.name), QLineEdit(assignment.unit)
+        self.name.setMaxLength(60)
+        self.unit.setFixedWidth(70)
+        self.kind = ChoiceBox({Kind.COMMAND: "Actuator"} if is_output else _KINDS)
+        self.kind.set_value(assignment.kind)
+        self.kind.setMinimumWidth(130)
+        self.roles = (ChoiceBox(), ChoiceBox())
+        for field in (self.name, self.kind, self.unit):
+            field.setEnabled(not is_output)
+        self.kind.chosen.connect(self._offer_roles)
+        self._offer_roles()
+        for box, role in zip(self.roles, assignment.joints.items(), strict=False):
+            box.set_value(role)
+
+    def _offer_roles(self) -> None:
+        kind = self.kind.value
+        roles: dict[tuple[str, int] | None, str] = {None: "–"}
+        if kind.is_muscle:
+            roles |= {(j, d): motion_name(j, d) for j in self._joints for d in (1, -1)}
+        elif kind in (Kind.ANGLE, Kind.TORQUE, Kind.COMMAND):
+            roles |= {(joint, 1): joint for joint in self._joints}
+        self.roles[0].set_choices(roles)
+        self.roles[1].set_choices(roles if kind.is_muscle else {None: "–"})
+        for box in self.roles:
+            box.setEnabled(box.count() > 1)
+
+    def assignment(self) -> Assignment:
+        unshown = list(self._assignment.joints.items())[len(self.roles) :]
+        return replace(
+            self._assignment,
+            name=self.name.text().strip(),
+            kind=self.kind.value,
+            unit=self.unit.text().strip(),
+            joints=dict([box.value for box in self.roles if box.value] + unshown),
+        )
+
+
+class ChannelsDialog(Dialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, visit: Visit) -> None:
+        super().__init__(parent, workspace, "Channels", "Save")
+        self._visit = visit
+        joints = list(dict.fromkeys([*(j.name for j in visit.layout.joints), *JOINT_NAMES]))
+        self.rows = {a.source: ChannelRow(a, joints) for a in assignments(visit.layout)}
+        grid = QGridLayout()
+        for c, title in enumerate(("From", "Name", "Kind", "Unit", "Joint", "Second joint")):
+            grid.addWidget(label(title, "muted"), 0, c)
+            grid.setColumnStretch(c, 1 if c in (1, 4, 5) else 0)
+        for r, (source, each) in enumerate(self.rows.items(), 1):
+            origin = label(source, "muted")
+            origin.setMaximumWidth(190)
+            for c, field in enumerate((origin, each.name, each.kind, each.unit, *each.roles)):
+                grid.addWidget(field, r, c)
+        self.mains = ChoiceBox({50.0: "50 Hz", 60.0: "60 Hz"})
+        self.mains.set_value(visit.rig.mains_hz)
+        hint = (
+            "Give each muscle the motion that it drives. Angles grow with flexion, except at the "
+            "knee, where straight is 0° and flexion is negative. Changing an EMG channel's name, "
+            "kind or unit outdates its calibrations."
+        )
+        self.body.addWidget(label(hint, "muted", wrap=True))
+        self.body.addWidget(scrolled(column(grid, None)), 1)
+        self.body.addLayout(row(label("Mains frequency"), self.mains, None))
+        self.resize(960, min(330 + 42 * len(self.rows), 680))
+
+    def apply(self) -> None:
+        visit = self._visit
+        rig = assigned(visit.rig, [each.assignment() for each in self.rows.values()])
+        visit.rewire(replace(rig, mains_hz=self.mains.value))
+        self.workspace.changed.emit()
+        if visit.layout.origin is not Origin.SIMULATED:
+            save_rig(visit.rig)

@@ -1,0 +1,97 @@
+"""Choosing the rig to connect."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QStackedWidget, QWidget
+
+from myostation.core.errors import InputError
+from myostation.devices.rig import Rig, rig_from_source
+from myostation.devices.rig_file import builtin_rigs, saved_rigs
+from myostation.devices.serial_port import list_ports
+from myostation.gui.dialogs.base import Dialog
+from myostation.gui.dialogs.files import choose_files
+from myostation.gui.forms import ChoiceBox
+from myostation.gui.layouts import TextTable, form, holder, row
+from myostation.gui.widgets.basics import Button, Segmented, Tone, label
+from myostation.gui.workspace import Workspace
+
+
+def _port_box(hint: str) -> QComboBox:
+    box = QComboBox(editable=True)
+    box.addItems([device for device, _ in list_ports()])
+    box.setCurrentText("")
+    if edit := box.lineEdit():
+        edit.setPlaceholderText(hint)
+    return box
+
+
+class ConnectDialog(Dialog):
+    def __init__(
+        self, parent: QWidget, workspace: Workspace, connect: Callable[[Rig], object]
+    ) -> None:
+        super().__init__(parent, workspace, "Connect a rig", "Connect")
+        self._connect = connect
+        saved, problems = saved_rigs()
+        self._rigs = saved + builtin_rigs()
+        self.rigs = TextTable(("Rig", "What it is"))
+        self.rigs.set_rows(
+            [(r.name, r.description or ", ".join(d.source for d in r.devices)) for r in self._rigs]
+        )
+        names = [rig.name for rig in self._rigs]
+        last = workspace.settings.value("rig")
+        self.rigs.selectRow(names.index(str(last)) if last in names else 0)
+        self.rigs.doubleClicked.connect(self.accept)
+
+        self.port = _port_box("Such as COM3 or /dev/ttyACM0")
+        self.baud = ChoiceBox({baud: str(baud) for baud in (500000, 1000000, 250000, 115200)})
+        serial = form()
+        serial.addRow(label("A device that speaks MyoStation's serial protocol.", "muted", True))
+        serial.addRow(label("Port"), self.port)
+        serial.addRow(label("Baud rate"), self.baud)
+
+        self.file = QLineEdit()
+        browse = Button("Browse…")
+        browse.setAutoDefault(False)
+        browse.clicked.connect(lambda: choose_files(self, workspace, "Replay", False, self._chosen))
+        self.actuator = _port_box("None")
+        self.repeat = QCheckBox("Start over at the end")
+        self.repeat.setChecked(True)
+        replay = form()
+        replay.addRow(label("Recorded EMG, to try an actuator on the bench.", "muted", True))
+        replay.addRow(label("Recording"), row((self.file, 1), browse))
+        replay.addRow(label("Actuator's port"), self.actuator)
+        replay.addRow(label(), self.repeat)
+
+        ways = {"rig": "Known rig", "serial": "Serial device", "replay": "Replay to an actuator"}
+        self.way = Segmented(ways)
+        stack = QStackedWidget()
+        for page in (self.rigs, holder(serial), holder(replay)):
+            stack.addWidget(page)
+        self.way.changed.connect(lambda way: stack.setCurrentIndex(list(ways).index(way)))
+        self.body.addWidget(self.way)
+        self.body.addWidget(stack, 1)
+        self.resize(640, 420)
+        if problems:
+            self.problem.show_message(" ".join(problems), Tone.WARNING)
+
+    def _chosen(self, paths: list[Path]) -> None:
+        self.file.setText(str(paths[0]))
+
+    def apply(self) -> None:
+        rig = self._rig()
+        self.workspace.settings.setValue("rig", rig.name)
+        self._connect(rig)
+
+    def _rig(self) -> Rig:
+        if self.way.value == "rig":
+            return self._rigs[self.rigs.currentRow()]
+        if self.way.value == "serial":
+            if not (port := self.port.currentText().strip()):
+                raise InputError("Choose the device's port.")
+            return rig_from_source(f"serial:{port}", {"baud": self.baud.value})
+        if not self.file.text().strip():
+            raise InputError("Choose a recording.")
+        port = self.actuator.currentText().strip()
+        source, options = f"replay:{self.file.text().strip()}", {"loop": self.repeat.isChecked()}
+        return rig_from_source(source, options, f"serial:{port}" if port else "")

@@ -1,0 +1,168 @@
+"""The shell: the rail, the bar, the pages and the menus."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QApplication, QFrame, QMainWindow, QMenu, QStackedWidget, QToolButton
+
+from myostation import __version__
+from myostation.gui import theme
+from myostation.gui.connecting import Connector
+from myostation.gui.icons import icon
+from myostation.gui.layouts import column, holder, row
+from myostation.gui.notices import Notices
+from myostation.gui.pages.calibrate import CalibratePage
+from myostation.gui.pages.control import ControlPage
+from myostation.gui.pages.home import HomePage
+from myostation.gui.pages.page import Page
+from myostation.gui.pages.review import ReviewPage
+from myostation.gui.pages.signals import SignalsPage
+from myostation.gui.pages.subject import SubjectPage
+from myostation.gui.strips import ReplayStrip, TaskStrip
+from myostation.gui.top_bar import EscapeStops, TopBar
+from myostation.gui.widgets.basics import Tone
+from myostation.gui.wizard.cue_window import CueWindow
+from myostation.gui.workspace import Workspace
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.setWindowTitle("MyoStation")
+        self.setAcceptDrops(True)
+        dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        chosen = workspace.settings.value("theme")
+        theme.apply(str(chosen) if chosen in theme.NAMES else "dark" if dark else "light")
+
+        self.connector = Connector(workspace, self)
+        self.cue_window = CueWindow(workspace, self)
+        self.pages: dict[str, Page] = {
+            "home": HomePage(workspace, self.connector),
+            "subject": SubjectPage(workspace, self.connector),
+            "signals": SignalsPage(workspace),
+            "calibrate": CalibratePage(workspace, self.cue_window),
+            "control": ControlPage(workspace),
+            "review": ReviewPage(workspace),
+        }
+        self._stack = QStackedWidget()
+        for page in self.pages.values():
+            self._stack.addWidget(page)
+        self.bar, self.notices = TopBar(workspace), Notices(workspace)
+        self.replay, self.progress = ReplayStrip(workspace), TaskStrip(workspace)
+        self.nav: dict[str, QToolButton] = {}
+        parts = (self.bar, self.notices, (self._stack, 1), self.replay, self.progress)
+        self.setCentralWidget(holder(row(self._rail(), (column(*parts, spacing=0), 1), spacing=0)))
+        self._menus()
+
+        self._escape = EscapeStops(workspace, self)
+        if app := QApplication.instance():
+            app.installEventFilter(self._escape)
+        workspace.page_wanted.connect(self.show_page)
+        workspace.ticked.connect(self._refresh)
+        self.resize(1360, 820)
+        geometry = workspace.settings.value("geometry")
+        if isinstance(geometry, QByteArray):
+            self.restoreGeometry(geometry)
+        self.show_page("home")
+
+    def show_page(self, name: str) -> None:
+        self._stack.setCurrentWidget(self.pages[name])
+        self.nav[name].setChecked(True)
+
+    def _rail(self) -> QFrame:
+        def button(name: str, text: str) -> QToolButton:
+            made = QToolButton()
+            made.setText(text)
+            made.setIcon(icon(name))
+            made.setIconSize(QSize(24, 24))
+            made.setProperty("role", "nav")
+            made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            made.setFixedWidth(76)
+            return made
+
+        for number, name in enumerate(self.pages, 1):
+            self.nav[name] = each = button(name, name.capitalize())
+            each.setCheckable(True)
+            each.setAutoExclusive(True)
+            each.setToolTip(f"Ctrl+{number}")
+            each.clicked.connect(lambda _=False, name=name: self.show_page(name))
+        self.theme_button = button("moon", "Theme")
+        self.theme_button.setToolTip("Switch between light and dark")
+        self.theme_button.clicked.connect(self._switch_theme)
+        rail = QFrame()
+        rail.setProperty("role", "rail")
+        layout = column(*self.nav.values(), None, self.theme_button, spacing=4)
+        layout.setContentsMargins(6, 8, 6, 8)
+        rail.setLayout(layout)
+        return rail
+
+    def _menus(self) -> None:
+        workspace, connector = self.workspace, self.connector
+
+        def add(menu: QMenu, text: str, keys: str, act: Callable[[], object]) -> None:
+            action = QAction(text, self)
+            action.setShortcut(keys)
+            action.triggered.connect(lambda: workspace.task or act())
+            menu.addAction(action)
+
+        file = self.menuBar().addMenu("&File")
+        add(file, "&Open a recording…", "Ctrl+O", connector.choose_recording)
+        add(file, "&Connect a rig…", "Ctrl+K", connector.choose_rig)
+        add(file, "Try the &demo", "", connector.start_demo)
+        file.addSeparator()
+        add(file, "&Quit", "Ctrl+Q", self.close)
+        visit = self.menuBar().addMenu("V&isit")
+        add(visit, "&Record, or end the trial", "Ctrl+R", workspace.toggle_recording)
+        add(visit, "Add a &marker", "Ctrl+M", workspace.mark)
+        add(visit, "&Finish the visit", "", workspace.finish_visit)
+        view = self.menuBar().addMenu("&View")
+        for number, name in enumerate(self.pages, 1):
+            add(view, name.capitalize(), f"Ctrl+{number}", self.nav[name].click)
+        view.addSeparator()
+        add(view, "Subject's &cue window", "Ctrl+U", self.cue_window.present)
+        add(view, "Light or dark &theme", "Ctrl+T", self._switch_theme)
+        add(self.menuBar().addMenu("&Help"), "&About", "", self._about)
+
+    def _about(self) -> None:
+        self.workspace.message.emit(
+            f"MyoStation {__version__}, under the MIT licence. Research software, not a medical "
+            f"device. Your data is in {self.workspace.store.home}",
+            Tone.ACCENT,
+        )
+
+    def _switch_theme(self) -> None:
+        # Restyling every widget holds this thread for a moment, and with it STOP.
+        if self.workspace.is_live:
+            self.workspace.message.emit("Stop the robot before you switch the theme.", Tone.WARNING)
+            return
+        name = "light" if theme.current().dark else "dark"
+        theme.apply(name)
+        self.workspace.settings.setValue("theme", name)
+
+    def _refresh(self) -> None:
+        self._stack.setEnabled(self.workspace.task is None)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if not self.workspace.task and any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.connector.open_recording(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """The window stays until the session file is written."""
+        workspace = self.workspace
+        workspace.stop()
+        if workspace.visit and workspace.visit.has_content:
+            event.ignore()
+            workspace.finish_visit(self.close)
+            return
+        workspace.settings.setValue("geometry", self.saveGeometry())
+        workspace.shut_down()
+        self.cue_window.close()
+        if app := QApplication.instance():
+            app.removeEventFilter(self._escape)

@@ -1,0 +1,114 @@
+"""The banners above every page: faults, unsaved sessions and passing messages."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from myostation.gui.dialogs.files import choose_new_file, show_in_folder
+from myostation.gui.layouts import column
+from myostation.gui.widgets.basics import Banner, Tone
+from myostation.gui.wording import clock, counted
+from myostation.gui.workspace import Workspace
+from myostation.storage.session import SessionSummary
+
+_GOOD_NEWS_MS = 6000
+
+
+class Notices(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.fault, self.recovery, self.message = Banner(), Banner(), Banner()
+        self.fault.dismiss_button.hide()
+        layout = column(self.fault, self.recovery, self.message, spacing=8)
+        layout.setContentsMargins(20, 12, 20, 0)
+        self.setLayout(layout)
+        self._fade = QTimer(self, singleShot=True, interval=_GOOD_NEWS_MS)
+        self._fade.timeout.connect(self.message.clear)
+        self._declined: set[Path] = set()
+        self.recovery.dismiss_button.clicked.connect(self.offer_recovery)
+        workspace.message.connect(self._show)
+        workspace.saved.connect(self._saved)
+        workspace.unsaved.connect(self._unsaved)
+        workspace.ticked.connect(self._refresh)
+        self.offer_recovery()
+        self._refresh()
+
+    def offer_recovery(self) -> None:
+        """One interrupted session at a time."""
+        workspace = self._workspace
+        for session in workspace.store.interrupted():
+            if session not in self._declined:
+                self._declined.add(session)
+                self.recovery.show_message(
+                    f"The recording {session.stem} was interrupted. Its data can be recovered.",
+                    Tone.WARNING,
+                    "Recover",
+                    lambda: self._recover(session),  # noqa: B023
+                )
+                return
+
+    def _recover(self, session: Path) -> None:
+        if problem := self._workspace.busy():
+            self._declined.discard(session)
+            self._show(problem, Tone.WARNING)
+            self.offer_recovery()
+        else:
+            self._workspace.save_session(session, then=self.offer_recovery)
+
+    def _show(self, text: str, tone: Tone) -> None:
+        self.message.show_message(text, tone)
+        self._fade.stop()
+        if tone is Tone.GOOD:
+            self._fade.start()
+        self._refresh()
+
+    def _saved(self, summary: SessionSummary) -> None:
+        self._fade.stop()
+        text = (
+            f"Saved {counted(summary.trials, 'trial')} ({clock(summary.seconds)}) to {summary.path}"
+        )
+        self.message.show_message(
+            " ".join([text, *summary.warnings]),
+            Tone.GOOD,
+            "Show in folder",
+            lambda: show_in_folder(summary.path),
+        )
+
+    def _unsaved(self, session: Path, cause: str) -> None:
+        def elsewhere() -> None:
+            self._unsaved(session, cause)
+            choose_new_file(self, self._workspace, "Save the session", session.name, save)
+
+        def save(target: Path) -> None:
+            self.recovery.clear()
+            self._workspace.save_session(session, target)
+
+        text = f"{cause} Nothing is lost: {session.stem} will be offered again at the next start."
+        self.recovery.show_message(text, Tone.WARNING, "Save elsewhere…", elsewhere)
+
+    def _refresh(self) -> None:
+        workspace, visit = self._workspace, self._workspace.visit
+        status = visit.status if visit else None
+        text = status and (status.fault or status.storage_error)
+        if not visit or not status or not text:
+            if self.fault.text():
+                self.fault.clear()
+        elif visit.engine.died:
+            self._show_fault(text, "Finish visit", workspace.finish_visit)
+        elif status.fault:
+            self._show_fault(f"Stopped. {text}", "Clear fault", self._clear_fault)
+        else:
+            self._show_fault(f"Recording has stopped. {text}", "", None)
+        self.setVisible(any(b.text() for b in (self.fault, self.recovery, self.message)))
+
+    def _show_fault(self, text: str, action_text: str, action: Callable[[], object] | None) -> None:
+        if text != self.fault.text():
+            self.fault.show_message(text, Tone.DANGER, action_text, action)
+
+    def _clear_fault(self) -> None:
+        if self._workspace.visit:
+            with self._workspace.attempt():
+                self._workspace.visit.clear_fault()

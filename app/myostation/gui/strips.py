@@ -1,0 +1,98 @@
+"""The strips that appear along the window's lower edge: a replay's controls, and slow work."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QProgressBar, QSlider
+
+from myostation.devices.driver import Transport
+from myostation.gui.forms import ChoiceBox
+from myostation.gui.layouts import row
+from myostation.gui.widgets.basics import Button, label
+from myostation.gui.workspace import Workspace
+
+_STEPS = 1000
+_SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+
+
+class ReplayStrip(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.setProperty("role", "strip")
+        self.play = Button("Pause", "", "pause")
+        self.play.setMinimumWidth(100)
+        self.position = QSlider(Qt.Orientation.Horizontal)
+        self.position.setMaximum(_STEPS)
+        self.position.setPageStep(_STEPS // 10)
+        self.position.setSingleStep(_STEPS // 100)
+        self.position.setTracking(False)
+        self.position.setAccessibleName("Position in the recording")
+        self._time = label(role="muted")
+        self._time.setMinimumWidth(110)
+        self.speed = ChoiceBox({speed: f"{speed:g}×" for speed in _SPEEDS})
+        self.speed.setAccessibleName("Replay speed")
+        layout = row(self.play, (self.position, 1), self._time, self.speed, spacing=14)
+        layout.setContentsMargins(16, 8, 16, 8)
+        self.setLayout(layout)
+        self.play.clicked.connect(self._toggle)
+        self.position.valueChanged.connect(self._seek)
+        self.speed.chosen.connect(lambda speed: self._steer(Transport(speed=speed)))
+        workspace.ticked.connect(self._refresh)
+        self.hide()
+
+    def _refresh(self) -> None:
+        visit = self._workspace.visit
+        playback = visit.status.playback if visit and not visit.engine.died else None
+        self.setVisible(playback is not None)
+        if playback is None:
+            return
+        self._playback = playback
+        text = "Play again" if playback.ended else "Play" if playback.paused else "Pause"
+        if text != self.play.text():
+            self.play.setText(text)
+            self.play.set_icon("pause" if text == "Pause" else "play")
+        self._time.setText(f"{playback.position_s:.1f} of {playback.duration_s:.1f} s")
+        if not self.speed.view().isVisible():
+            self.speed.set_value(playback.speed)
+        if not self.position.isSliderDown():
+            self.position.blockSignals(True)
+            self.position.setValue(round(_STEPS * playback.position_s / playback.duration_s))
+            self.position.blockSignals(False)
+
+    def _toggle(self) -> None:
+        if self._playback.ended:
+            self._steer(Transport(paused=False, position_s=0.0))
+        else:
+            self._steer(Transport(paused=not self._playback.paused))
+
+    def _seek(self, step: int) -> None:
+        self._steer(Transport(position_s=step / _STEPS * self._playback.duration_s))
+
+    def _steer(self, transport: Transport) -> None:
+        if self._workspace.visit:
+            with self._workspace.attempt():
+                self._workspace.visit.notify(transport)
+            self._refresh()
+
+
+class TaskStrip(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.setProperty("role", "strip")
+        self._title = label()
+        self._bar = QProgressBar(textVisible=False)
+        self.cancel = Button("Cancel")
+        layout = row(self._title, (self._bar, 1), self.cancel, spacing=14)
+        layout.setContentsMargins(16, 8, 16, 8)
+        self.setLayout(layout)
+        self.cancel.clicked.connect(lambda: workspace.task.cancel() if workspace.task else None)
+        workspace.ticked.connect(self._refresh)
+        self.hide()
+
+    def _refresh(self) -> None:
+        task = self._workspace.task
+        self.setVisible(task is not None)
+        if task:
+            self._title.setText(f"{task.title}…")
+            self._bar.setMaximum(0 if task.share is None else _STEPS)
+            self._bar.setValue(round(_STEPS * (task.share or 0.0)))

@@ -1,0 +1,97 @@
+"""The bar that is always there, and STOP."""
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QFrame
+
+from myostation.control.states import State
+from myostation.gui.layouts import row
+from myostation.gui.widgets.basics import Button, Pill, Tone, plain_tip
+from myostation.gui.wording import ORIGINS, STATE_TONES, clock
+from myostation.gui.workspace import Workspace
+
+
+class StopButton(Button):
+    """Acts as it goes down, not as it comes up, and is never disabled."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("STOP", "danger", "stop")
+        self.setAutoDefault(False)
+        self.setToolTip("Stop the robot (Esc)")
+        self.pressed.connect(workspace.stop)
+
+
+class EscapeStops(QObject):
+    """Install on the application: it sees Esc before any window, dialog or pop-up can take it."""
+
+    _KEYS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
+
+    def __init__(self, workspace: Workspace, parent: QObject) -> None:
+        super().__init__(parent)
+        self._workspace = workspace
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_key = isinstance(event, QKeyEvent) and event.type() in self._KEYS
+        if is_key and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
+            self._workspace.stop()
+        return False
+
+
+class TopBar(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.setProperty("role", "bar")
+        self.subject = Button("", "flat", "subject")
+        self.rig = Button("", "flat", "plug")
+        self.rig.setMaximumWidth(300)
+        self.subject.setMaximumWidth(220)
+        self.origin, self.link, self.elapsed, self.state = Pill(), Pill(), Pill(), Pill()
+        self.record = Button("Record", "", "record")
+        self.record.setToolTip("Start or stop a trial (Ctrl+R)")
+        self.stop = StopButton(workspace)
+        layout = row(
+            *(self.subject, self.rig, self.origin, self.link, None),
+            *(self.elapsed, self.record, self.state, self.stop),
+        )
+        layout.setContentsMargins(12, 8, 16, 8)
+        self.setLayout(layout)
+        self._recording = False
+        self.subject.clicked.connect(lambda: workspace.page_wanted.emit("subject"))
+        self.rig.clicked.connect(lambda: workspace.page_wanted.emit("home"))
+        self.record.clicked.connect(workspace.toggle_recording)
+        workspace.changed.connect(self._describe)
+        workspace.ticked.connect(self._refresh)
+        self._describe()
+
+    def _describe(self) -> None:
+        subject, visit = self._workspace.subject, self._workspace.visit
+        self.subject.setText(subject.code if subject else "No subject")
+        self.rig.setText(visit.rig.name if visit else "No rig")
+        self.origin.set(ORIGINS[visit.layout.origin] if visit else "", Tone.ACCENT)
+        self.origin.setVisible(bool(self.origin.text()))
+        self.link.setVisible(visit is not None)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        workspace, visit = self._workspace, self._workspace.visit
+        state = visit.status.state if visit else State.DISCONNECTED
+        self.state.set(state.capitalize(), STATE_TONES[state])
+        self.record.set_blocker("Please wait." if workspace.task else workspace.blocker())
+        trial = visit.status.trial if visit and visit.status.recording else None
+        self.elapsed.set(f"Recording {clock(trial.seconds)}" if trial else "", Tone.ACCENT)
+        if self._recording != bool(trial):
+            self._recording = bool(trial)
+            self.record.setText("End trial" if trial else "Record")
+            self.record.set_icon("stop" if trial else "record")
+        if visit:
+            links = visit.status.links
+            lost, errors = sum(s.lost for s in links), sum(s.checksum_errors for s in links)
+            if any(link.problem for link in links):
+                self.link.set("No data", Tone.DANGER)
+            elif lost or errors:
+                self.link.set(f"{lost} lost, {errors} corrupt", Tone.WARNING)
+            else:
+                self.link.set(f"Link good, {visit.layout.lead.rate_hz:.0f} Hz", Tone.GOOD)
+            tip = " ".join(f"{s.device}: {s.problem or s.model + '.'}" for s in links)
+            self.link.setToolTip(plain_tip(tip))

@@ -1,0 +1,1 @@
+"""The frame that every calibration wizard shares."""

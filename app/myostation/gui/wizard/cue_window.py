@@ -1,0 +1,63 @@
+"""The subject's own window, for a second monitor."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from myostation.control.states import State
+from myostation.gui.layouts import column, row
+from myostation.gui.top_bar import StopButton
+from myostation.gui.widgets.basics import Button, label
+from myostation.gui.wizard.step_view import StepView
+from myostation.gui.workspace import Workspace
+
+_WORDS = {State.ARMED: "The robot is about to help you", State.ACTIVE: "The robot is helping you"}
+
+
+class CueWindow(QWidget):
+    def __init__(self, workspace: Workspace, main: QWidget) -> None:
+        super().__init__(main, Qt.WindowType.Window)
+        self._workspace, self._main = workspace, main
+        self.setWindowTitle("MyoStation: for the subject")
+        self.setAutoFillBackground(True)
+        self.step = StepView(for_subject=True)
+        self.idle = label(role="huge", wrap=True)
+        self.idle.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._views = QStackedWidget()
+        self._views.addWidget(self.idle)
+        self._views.addWidget(self.step)
+        self.stop = StopButton(workspace)
+        self.full_screen = Button("Full screen", "flat", "screen")
+        self.full_screen.setToolTip("F11")
+        self.full_screen.clicked.connect(self._toggle_full_screen)
+        QShortcut(QKeySequence("F11"), self, self._toggle_full_screen)
+        layout = column(row(self.full_screen, None, self.stop), (self._views, 1))
+        layout.setContentsMargins(28, 12, 16, 28)
+        self.setLayout(layout)
+        self.resize(900, 600)
+        workspace.ticked.connect(self._refresh)
+
+    def present(self) -> None:
+        """Fill the other monitor, if there is one."""
+        others = [s for s in QGuiApplication.screens() if s is not self._main.screen()]
+        if others and not self.isVisible():
+            self.setScreen(others[0])
+            self.setGeometry(others[0].geometry())
+            self.showFullScreen()
+        else:
+            self.show()
+        self.raise_()
+        self._refresh()
+
+    def _toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        wizard, visit = self._workspace.wizard, self._workspace.visit
+        self._views.setCurrentWidget(self.step if wizard else self.idle)
+        if wizard:
+            self.step.show_wizard(wizard)
+        else:
+            self.idle.setText(_WORDS.get(visit.status.state, "Relax") if visit else "Relax")

@@ -1,0 +1,50 @@
+"""How states and times are put to the operator."""
+
+from datetime import datetime
+
+from myostation.control.states import State
+from myostation.core.calibration import Grade
+from myostation.core.layout import Origin
+from myostation.gui.theme import Tone
+from myostation.signals.quality import Problem
+
+STATE_TONES = {
+    State.DISCONNECTED: Tone.NEUTRAL,
+    State.IDLE: Tone.NEUTRAL,
+    State.ARMED: Tone.WARNING,
+    State.ACTIVE: Tone.GOOD,
+    State.FAULT: Tone.DANGER,
+}
+GRADE_TONES = {Grade.GOOD: Tone.GOOD, Grade.DOUBTFUL: Tone.WARNING, Grade.FAILED: Tone.DANGER}
+ORIGINS = {Origin.HARDWARE: "", Origin.SIMULATED: "Simulated", Origin.REPLAYED: "Replayed"}
+
+
+def quality_light(problem: Problem) -> tuple[Tone, str]:
+    if problem is Problem.NONE:
+        return Tone.GOOD, "good"
+    return Tone.DANGER if problem.unsafe else Tone.WARNING, problem.value
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(max(int(seconds), 0), 60)
+    return (
+        f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
+        if minutes >= 60
+        else f"{minutes}:{rest:02d}"
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def age(created: str) -> str:
+    """Such as `3 days ago`, from an ISO 8601 time."""
+    try:
+        seconds = datetime.now().timestamp() - datetime.fromisoformat(created).timestamp()
+    except ValueError:
+        return "at an unknown time"
+    for length_s, noun in ((86400, "day"), (3600, "hour"), (60, "minute")):
+        if seconds >= length_s:
+            return f"{counted(int(seconds // length_s), noun)} ago"
+    return "just now"

@@ -1,0 +1,260 @@
+"""What all pages share: the subject, the visit, and the clock that refreshes them."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QSettings, Qt, QTimer, Signal
+
+from myostation.core.errors import InputError, MyoStationError
+from myostation.core.log import log_path
+from myostation.core.paths import data_home
+from myostation.core.subject import Subject
+from myostation.devices.rig import Rig
+from myostation.engine.client import EngineClient
+from myostation.engine.process import ProcessEngine
+from myostation.gui.tasks import Cancelled, Progress, Task
+from myostation.gui.theme import Tone
+from myostation.signals.chains import PRESETS
+from myostation.storage.journal import journal_path
+from myostation.storage.session import SessionSummary, export_session, finish_session
+from myostation.storage.subjects import SubjectStore
+from myostation.visit.visit import Visit
+from myostation.visit.wizard import Wizard
+
+_FRAME_MS = 16
+
+EngineFactory = Callable[[Rig, Progress], EngineClient]
+
+
+@dataclass(slots=True)
+class TrialPlan:
+    """What the next trial and the next marker will be called."""
+
+    label: str = ""
+    condition: str = ""
+    load_kg: float = 0.0
+    marker: str = ""
+
+
+class Workspace(QObject):
+    changed = Signal()
+    """The subject, the rig, its channels or its calibrations are different."""
+    ticked = Signal()
+    """Once a frame, with a fresh status."""
+    message = Signal(str, object)
+    """Text for the operator, and its `Tone`."""
+    saved = Signal(object)
+    """A `SessionSummary`."""
+    unsaved = Signal(object, str)
+    """A session whose journal could not be converted, and why."""
+    page_wanted = Signal(str)
+
+    def __init__(self, make_engine: EngineFactory = ProcessEngine) -> None:
+        super().__init__()
+        self._make_engine = make_engine
+        self.store = SubjectStore(data_home())
+        self.settings = QSettings(str(data_home() / "settings.ini"), QSettings.Format.IniFormat)
+        self.subject: Subject | None = None
+        self.visit: Visit | None = None
+        self.wizard: Wizard | None = None
+        self.calibrating = False
+        self.task: Task | None = None
+        self.plan = TrialPlan()
+        self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.tick)
+        self._timer.start()
+
+    def tick(self) -> None:
+        if self.visit:
+            with self.attempt():
+                self.visit.poll()
+                if self.wizard:
+                    self.wizard.tick()
+        if self.task and self.task.finished:
+            self._deliver()
+        self.ticked.emit()
+
+    def stop(self) -> None:
+        if self.visit:
+            self.visit.stop()
+
+    @property
+    def is_live(self) -> bool:
+        return self.visit is not None and self.visit.status.state.is_live
+
+    def blocker(self, *, idle: bool = False) -> str:
+        """Why nothing can be recorded just now. With `idle`, nothing may be running either."""
+        if self.visit is None:
+            return "Connect a rig first."
+        if self.visit.engine.died:
+            return "The engine has stopped. Finish the visit and connect again."
+        if self.visit.session is None:
+            return "Pick a subject first."
+        return self.busy() if idle else "A calibration is open." if self.calibrating else ""
+
+    def busy(self) -> str:
+        """What is running that must end before the set-up can change."""
+        if self.calibrating:
+            return "Finish or cancel the calibration first."
+        if self.is_live:
+            return "Stop the robot first."
+        return "Stop recording first." if self.visit and self.visit.status.recording else ""
+
+    # Errors and slow work
+
+    @contextlib.contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Show a refusal to the operator instead of raising it."""
+        try:
+            yield
+        except MyoStationError as error:
+            self.report(error)
+
+    def report(self, error: BaseException) -> None:
+        if isinstance(error, MyoStationError):
+            self.message.emit(str(error), Tone.WARNING)
+        elif not isinstance(error, Cancelled):
+            text = f"Something went wrong ({type(error).__name__}: {error}). See {log_path()}."
+            self.message.emit(text, Tone.WARNING)
+
+    def run(
+        self,
+        title: str,
+        work: Callable[[Progress], Any],
+        on_done: Callable[[Any], object],
+        on_error: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """The pages are disabled until it ends."""
+        while self.task:
+            self._deliver()
+        self.task = Task(title, work, on_done, on_error or self.report)
+        self.ticked.emit()
+
+    def _deliver(self) -> None:
+        task, self.task = self.task, None
+        if task:
+            with self.attempt():
+                task.deliver()
+
+    # The subject
+
+    def pick_subject(self, subject: Subject) -> None:
+        """Also takes new measures or limits for the present one."""
+        visit = self.visit
+        same = self.subject is not None and self.subject.code == subject.code
+        if visit and same and visit.session:
+            visit.update_subject(subject)
+        elif visit:
+            if self.subject and (visit.has_content or self.calibrating):
+                raise InputError(
+                    f"The visit of {self.subject.code} is still open. "
+                    "Finish it on the Review page before you pick another subject."
+                )
+            visit.begin(self.store.new_session_path(subject.code), subject)
+        self.subject = subject
+        self.changed.emit()
+
+    def save_subject(self, subject: Subject) -> None:
+        self.pick_subject(subject)
+        self.store.save(subject)
+        self.changed.emit()
+
+    # The visit
+
+    def connect_rig(
+        self,
+        rig: Rig,
+        subject: Subject | None,
+        on_error: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """Finishes the visit that is open, if there is one."""
+
+        def connected(engine: EngineClient) -> None:
+            self.visit = visit = Visit(engine, rig)
+            self.subject = subject
+            try:
+                if preset := PRESETS.get(str(self.settings.value("envelope"))):
+                    visit.set_chain(preset)
+                if self.subject:
+                    visit.begin(self.store.new_session_path(self.subject.code), self.subject)
+            finally:
+                self.changed.emit()
+                self.page_wanted.emit("signals" if self.subject else "subject")
+
+        def connect() -> None:
+            title = f"Connecting to {rig.name}"
+            self.run(title, lambda progress: self._make_engine(rig, progress), connected, on_error)
+
+        self.finish_visit(connect)
+
+    def finish_visit(self, then: Callable[[], object] = lambda: None) -> None:
+        """Stop, disconnect and write the session file. `then` runs unless that fails."""
+        visit, self.visit, self.wizard, self.calibrating = self.visit, None, None, False
+        session = visit.close() if visit else None
+        self.changed.emit()
+        if session:
+            self.save_session(session, then=then)
+        else:
+            then()
+
+    def save_session(
+        self, session: Path, target: Path | None = None, then: Callable[[], object] = lambda: None
+    ) -> None:
+        def done(summary: SessionSummary) -> None:
+            self.saved.emit(summary)
+            self.changed.emit()
+            then()
+
+        def failed(error: Exception) -> None:
+            cause = "Saving was cancelled." if isinstance(error, Cancelled) else str(error)
+            self.unsaved.emit(session, cause)
+
+        self.run(
+            "Writing the session file",
+            lambda progress: finish_session(session, target=target, progress=progress),
+            done,
+            failed,
+        )
+
+    def export_copy(self, target: Path) -> None:
+        """Write the visit so far to `target`, and carry on."""
+        if self.visit and self.visit.session:
+            journal = journal_path(self.visit.session)
+            self.visit.flush()
+            self.run(
+                "Exporting",
+                lambda progress: export_session(journal, target, progress=progress),
+                lambda summary: self.message.emit(f"Exported to {summary.path}", Tone.GOOD),
+            )
+
+    def toggle_recording(self) -> None:
+        with self.attempt():
+            if problem := self.blocker():
+                raise InputError(problem)
+            assert self.visit is not None
+            if self.visit.status.recording:
+                self.visit.stop_trial()
+            else:
+                self.visit.start_trial(self.plan.label, self.plan.condition, self.plan.load_kg)
+
+    def mark(self) -> None:
+        with self.attempt():
+            if self.visit is None or self.visit.session is None:
+                raise InputError(self.blocker())
+            count = sum(event.kind == "marker" for event in self.visit.events)
+            self.visit.note("marker", self.plan.marker.strip() or f"Marker {count + 1}")
+
+    def shut_down(self) -> None:
+        """Leave no engine behind. A journal that is left is offered at the next start."""
+        self._timer.stop()
+        self.stop()
+        while self.task:
+            self.task.cancel()
+            self._deliver()
+        if self.visit:
+            self.visit.close()
+            self.visit = None
+        self.settings.sync()

@@ -1,0 +1,230 @@
+"""One subject on one rig, from connecting to the session file."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from myostation.calibration.context import Context
+from myostation.calibration.outcome import Outcome
+from myostation.calibration.protocol import Protocol
+from myostation.control.registry import DEFAULT_CONTROLLER, controller_named
+from myostation.core.calibration import Calibration, Grade
+from myostation.core.errors import CalibrationError, DeviceError, InputError
+from myostation.core.layout import Layout
+from myostation.core.options import Settings, complete
+from myostation.core.recording import Event
+from myostation.core.subject import Subject
+from myostation.devices.driver import Notice
+from myostation.devices.rig import Rig
+from myostation.engine import messages as m
+from myostation.engine.client import EngineClient
+from myostation.signals.chains import DEFAULT_PRESET, PRESETS, Chain
+from myostation.storage.journal import journal_path
+
+_RUN_OUT_S = 1.0
+"""A recording that arming began goes on this long after the robot stops."""
+
+
+def _token() -> str:
+    return uuid.uuid4().hex[:8]
+
+
+class Visit:
+    """Call `poll` several times a second: two seconds without it stop the robot."""
+
+    def __init__(self, engine: EngineClient, rig: Rig) -> None:
+        self.engine = engine
+        self.rig = rig
+        self.context = Context(engine.layout, PRESETS[DEFAULT_PRESET])
+        self.controller = controller_named(DEFAULT_CONTROLLER)
+        self.settings: Settings = complete(self.controller.options, {})
+        self.session: Path | None = None
+        self.trials: dict[str, m.TrialStatus] = {}
+        self.accepted: list[Calibration] = []
+        self.events: list[Event] = []
+        self._armed_trial = ""
+        self._live_s = 0.0
+
+    @property
+    def layout(self) -> Layout:
+        return self.engine.layout
+
+    @property
+    def status(self) -> m.Status:
+        return self.engine.status
+
+    @property
+    def has_content(self) -> bool:
+        return bool(self.trials or self.accepted)
+
+    def poll(self) -> None:
+        self.events += self.engine.poll()
+        status = self.status
+        if status.trial and self.session:
+            self.trials[status.trial.id] = status.trial
+        if status.state.is_live:
+            self._live_s = status.time_s
+        elif status.trial and status.recording and status.trial.id == self._armed_trial:
+            halted = status.playback and (status.playback.paused or status.playback.ended)
+            if halted or status.time_s > self._live_s + _RUN_OUT_S:
+                self.stop_trial()
+
+    def wait(self, seconds: float) -> None:
+        """Let time pass, polling meanwhile."""
+        steps = max(round(seconds / 0.05), 1)
+        for _ in range(steps):
+            self.engine.wait(seconds / steps)
+            self.poll()
+
+    def _call(self, request: m.Request) -> None:
+        self.engine.call(request)
+        self.poll()
+
+    # The session
+
+    def begin(self, session: Path, subject: Subject | None) -> None:
+        """Open the journal that becomes the file `session`. Nothing carries over from before."""
+        if self.has_content:
+            raise InputError("Finish this visit before you begin another.")
+        self._close_session()
+        self._set_context(subject=subject, electrodes=_token(), calibrations={})
+        self.engine.call(m.OpenSession(session))
+        self.session = session
+
+    def flush(self) -> None:
+        """Bring the journal up to date, so that a copy can be exported from it."""
+        if not self.engine.died:
+            self._call(m.FlushSession())
+
+    def close(self) -> Path | None:
+        """Disconnect. Returns the session that awaits `finish_session`, if anything was kept."""
+        self.stop()
+        session = self.session if self.has_content else None
+        try:
+            self._close_session()
+        finally:
+            self.engine.close()
+        return session
+
+    def _close_session(self) -> None:
+        if self.session is None:
+            return
+        try:
+            self._call(m.CloseSession())
+        except DeviceError:
+            self.engine.close()
+        if not self.has_content:
+            journal_path(self.session).unlink(missing_ok=True)
+        self.session = None
+
+    def start_trial(
+        self,
+        label: str = "",
+        condition: str = "",
+        load_kg: float = 0.0,
+        duration_s: float | None = None,
+    ) -> str:
+        attributes = {"label": label, "condition": condition, "load_kg": load_kg}
+        self._call(m.StartTrial(attributes, duration_s))
+        return next(reversed(self.trials))
+
+    def stop_trial(self) -> None:
+        """Also stops the robot: nothing is sent that is not recorded."""
+        self._armed_trial = ""
+        self._call(m.EndTrial())
+
+    def note(self, kind: str, text: str, details: Mapping[str, Any] | None = None) -> None:
+        self._call(m.Note(kind, text, details or {}))
+
+    # Set-up
+
+    def update_subject(self, subject: Subject) -> None:
+        """New measures or limits for the same person."""
+        if self.context.subject is None or subject.code != self.context.subject.code:
+            raise InputError("Another subject needs a visit of their own.")
+        self._set_context(subject=subject)
+
+    def set_chain(self, chain: Chain) -> None:
+        self._set_context(chain=chain)
+
+    def renew_electrodes(self) -> None:
+        self._set_context(electrodes=_token())
+        self.note("setting", "The electrodes were placed anew.")
+
+    def rewire(self, rig: Rig) -> None:
+        self._call(m.Rewire(rig))
+        self.rig = rig
+        self.context = replace(self.context, layout=self.layout)
+
+    def notify(self, notice: Notice) -> None:
+        self._call(m.Notify(notice))
+
+    def _set_context(self, **changes: Any) -> None:
+        context = replace(self.context, **changes)
+        self._call(m.SetContext(context))
+        self.context = context
+
+    def accept(self, protocol: Protocol, outcome: Outcome, trials: Sequence[str]) -> Calibration:
+        if outcome.grade is Grade.FAILED:
+            raise CalibrationError(f"This calibration cannot be used. {outcome.verdict}")
+        if protocol.context.subject is None:
+            raise CalibrationError("Pick a subject before you calibrate.")
+        calibration = Calibration(
+            id=f"{protocol.kind}-{_token()}",
+            kind=protocol.kind,
+            created=datetime.now().astimezone().isoformat(timespec="seconds"),
+            subject=protocol.context.subject.code,
+            rig=self.layout.rig,
+            method=outcome.method,
+            parameters=outcome.parameters,
+            scores=outcome.scores,
+            grade=outcome.grade,
+            verdict=outcome.verdict,
+            trials=tuple(trials),
+            basis=protocol.context.basis(protocol.rests_on()),
+            joint=protocol.joint,
+        )
+        self._adopt(calibration, f"Accepted: {protocol.name}.")
+        return calibration
+
+    def _adopt(self, calibration: Calibration, text: str) -> None:
+        self._set_context(calibrations={**self.context.calibrations, calibration.key: calibration})
+        self._call(m.Keep(calibration))
+        self.accepted.append(calibration)
+        self.note("setting", text, {"calibration": calibration.id})
+
+    # Control
+
+    def set_controller(self, name: str, settings: Settings | None = None) -> None:
+        self._call(m.SetController(name, dict(settings or {})))
+        self.controller = controller_named(name)
+        self.settings = complete(self.controller.options, settings or {})
+
+    def arm(self, stops: int | None = None) -> None:
+        """Enable the actuator, and record if nothing is being recorded.
+
+        `stops` is the count of STOPs when the operator began to arm; a later STOP refuses it.
+        """
+        was_recording = self.status.recording
+        try:
+            self._call(m.Arm(self.stops if stops is None else stops))
+        finally:
+            if not was_recording and self.status.trial and self.status.recording:
+                self._armed_trial, self._live_s = self.status.trial.id, self.status.time_s
+
+    def start(self) -> None:
+        self._call(m.Start(self.stops))
+
+    def stop(self) -> None:
+        """STOP. It never waits, and may be called from any thread."""
+        self.engine.signals.stop()
+
+    @property
+    def stops(self) -> int:
+        return self.engine.signals.stops
+
+    def clear_fault(self) -> None:
+        self._call(m.ClearFault())

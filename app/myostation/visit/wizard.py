@@ -1,0 +1,195 @@
+"""Takes a subject through a calibration's steps. The window only draws it."""
+
+import contextlib
+import math
+from collections.abc import Collection
+from enum import StrEnum
+
+import numpy as np
+
+from myostation.calibration.outcome import Outcome
+from myostation.calibration.protocol import Protocol, Step
+from myostation.core.calibration import Calibration
+from myostation.core.cue import Action, Cue
+from myostation.core.errors import CalibrationError, DeviceError, MyoStationError
+from myostation.core.recording import Recording
+from myostation.visit.capture import Capture
+from myostation.visit.feedback import EffortGauge, Level
+from myostation.visit.visit import Visit
+
+_MAX_LOST_SHARE = 0.05
+
+
+class Phase(StrEnum):
+    WAITING = "waiting"
+    """For the operator, who prepares the step and then calls `proceed`."""
+    RESTING = "resting"
+    COUNTDOWN = "countdown"
+    MEASURING = "measuring"
+    DONE = "done"
+
+
+class Wizard:
+    """Runs on the signals' own time. Call `tick` after each poll of the visit."""
+
+    def __init__(self, visit: Visit, protocol: Protocol) -> None:
+        if problem := protocol.obstacle():
+            raise CalibrationError(problem)
+        if visit.status.recording:
+            raise CalibrationError("Stop recording before you calibrate.")
+        self.visit, self.protocol = visit, protocol
+        self.steps = protocol.steps()
+        self.recordings: dict[str, Recording] = {}
+        self.interruption = ""
+        """Why the step must be begun again."""
+        self.level: Level | None = None
+        self._gauge = EffortGauge(visit)
+        self._trial_ids: dict[str, str] = {}
+        self._queue = list(self.steps)
+        self._capture: Capture | None = None
+        self._trial_id = ""
+        self._ended_s = -math.inf
+        self._stops = visit.stops
+        self._wait()
+
+    @property
+    def step(self) -> Step:
+        return self._queue[0] if self._queue else self.steps[-1]
+
+    @property
+    def elapsed_s(self) -> float:
+        return min(max(self.visit.status.time_s - self._began_s, 0.0), self.length_s)
+
+    @property
+    def remaining_s(self) -> float:
+        return self.length_s - self.elapsed_s
+
+    def proceed(self) -> None:
+        """The operator is ready, or cuts the rest short."""
+        self.interruption, self._stops = "", self.visit.stops
+        if self.phase is Phase.WAITING:
+            self._rest()
+        elif self.phase is Phase.RESTING:
+            self._enter(Phase.COUNTDOWN, self.step.countdown_s)
+
+    def repeat(self, keys: Collection[str]) -> None:
+        """Do these steps again. Each keeps its recording until a new one is whole."""
+        self._queue = [step for step in self.steps if step.key in keys] or list(self.steps)
+        self._wait()
+
+    def tick(self) -> None:
+        self.level = self._gauge.read(self.step, self.phase is Phase.MEASURING)
+        if self.phase in (Phase.WAITING, Phase.DONE):
+            return
+        try:
+            if problem := self._problem():
+                self._interrupt(problem)
+            elif self.phase is Phase.MEASURING:
+                self._measure()
+            elif self.remaining_s <= 0 and self.phase is Phase.RESTING:
+                self._enter(Phase.COUNTDOWN, self.step.countdown_s)
+            elif self.remaining_s <= 0:
+                self._begin()
+        except MyoStationError as error:
+            self._interrupt(str(error))
+
+    def run(self) -> Outcome:
+        """Go through every step with no operator, which only a virtual wearer allows."""
+        while self.phase is not Phase.DONE:
+            if self.interruption:
+                raise CalibrationError(self.interruption)
+            if self.phase is Phase.WAITING:
+                self.proceed()
+            self.visit.wait(0.05)
+            self.tick()
+        return self.fit()
+
+    def fit(self) -> Outcome:
+        """Touches nothing live, so it may run on another thread."""
+        return self.protocol.fit({step.key: self.recordings[step.key] for step in self.steps})
+
+    def accept(self, outcome: Outcome) -> Calibration:
+        trials = [self._trial_ids[step.key] for step in self.steps]
+        calibration = self.visit.accept(self.protocol, outcome, trials)
+        self.close()
+        return calibration
+
+    def close(self) -> None:
+        """Let the subject go. Unless it was accepted, the last good calibration stays."""
+        with contextlib.suppress(DeviceError):
+            self._abandon("The wizard was cancelled.")
+            self.visit.notify(Cue())
+        self._enter(Phase.DONE, 0.0)
+
+    def _problem(self) -> str:
+        status = self.visit.status
+        if self.visit.stops != self._stops:
+            return "STOP was pressed."
+        if status.playback and (status.playback.paused or status.playback.ended):
+            return "The replay is not playing."
+        return status.storage_error or next((s.problem for s in status.links if s.problem), "")
+
+    def _enter(self, phase: Phase, length_s: float) -> None:
+        self.phase, self.length_s, self._began_s = phase, length_s, self.visit.status.time_s
+
+    def _wait(self) -> None:
+        self._enter(Phase.WAITING, 0.0)
+        self._relax()
+
+    def _relax(self) -> None:
+        cue = self.step.cue
+        self.visit.notify(Cue(Action.RELAX, locked_deg=cue.locked_deg, worn=cue.worn))
+
+    def _rest(self) -> None:
+        left_s = self._ended_s + self.step.rest_s - self.visit.status.time_s - self.step.countdown_s
+        if left_s > 0:
+            self._enter(Phase.RESTING, left_s)
+        else:
+            self._enter(Phase.COUNTDOWN, self.step.countdown_s)
+
+    def _begin(self) -> None:
+        step, visit = self.step, self.visit
+        label = f"{self.protocol.name}: {step.key}"
+        self._trial_id = visit.start_trial(label, "calibration", duration_s=step.duration_s)
+        start_s = visit.trials[self._trial_id].start_s
+        self._capture = Capture(visit.engine.ring, visit.layout.streams, start_s)
+        visit.notify(step.cue)
+        visit.note("step", step.title, {"calibration": self.protocol.key, "step": step.key})
+        self._enter(Phase.MEASURING, step.duration_s)
+        self._began_s = start_s
+
+    def _measure(self) -> None:
+        assert self._capture is not None
+        self._capture.collect()
+        if self.visit.status.recording:
+            return
+        step = self.step
+        recording = self._capture.recording(step.key, step.duration_s)
+        for signal in recording.signals:
+            wanted = step.duration_s * signal.rate_hz
+            if np.isfinite(signal.values).sum() + 1 < (1 - _MAX_LOST_SHARE) * wanted:
+                raise CalibrationError(f"Too much of {signal.channel.name} was lost.")
+        self.recordings[step.key], self._trial_ids[step.key] = recording, self._trial_id
+        self._capture, self._ended_s = None, self.visit.status.time_s
+        self._queue.pop(0)
+        if self._queue and self.step.setup != step.setup:
+            self._wait()
+            return
+        self._relax()
+        if self._queue:
+            self._rest()
+        else:
+            self._enter(Phase.DONE, 0.0)
+
+    def _abandon(self, cause: str) -> None:
+        if self._capture is not None:
+            self._capture, self._ended_s = None, self.visit.status.time_s
+            self.visit.note("step", f"Abandoned. {cause}")
+            self.visit.stop_trial()
+
+    def _interrupt(self, cause: str) -> None:
+        self.interruption = cause
+        self._enter(Phase.WAITING, 0.0)
+        with contextlib.suppress(DeviceError):
+            self._abandon(cause)
+            self._relax()

@@ -1,0 +1,141 @@
+"""Drives the real window by clicking, as its user would."""
+
+import time
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog
+
+from myostation.engine.client import SimulatedEngine
+from myostation.engine.process import ProcessEngine
+from myostation.gui.main_window import MainWindow
+from myostation.gui.workspace import Workspace
+from myostation.visit.wizard import Phase
+from tests.support.visits import quick
+
+
+class Clinician:
+    """Unless `real_time`, the engine runs on a simulated clock, which only `wait` advances."""
+
+    def __init__(self, real_time=False, size=(1366, 740)):
+        self.real_time = real_time
+        engine = ProcessEngine if real_time else lambda rig, _: SimulatedEngine(quick(rig))
+        self.workspace = Workspace(engine)
+        self.window = MainWindow(self.workspace)
+        self.window.resize(*size)
+        self.window.show()
+        assert QTest.qWaitForWindowExposed(self.window)
+
+    @property
+    def visit(self):
+        return self.workspace.visit
+
+    @property
+    def message(self):
+        return self.window.notices.message.text()
+
+    def settle(self):
+        """Let slow work end, and the window catch up."""
+        deadline = time.monotonic() + 120
+        self.workspace.tick()
+        while self.workspace.task:
+            assert time.monotonic() < deadline, f"{self.workspace.task.title} never ended"
+            QTest.qWait(2)
+            self.workspace.tick()
+        QApplication.processEvents()
+
+    def wait(self, seconds):
+        if self.real_time:
+            QTest.qWait(round(1000 * seconds))
+        else:
+            steps = max(round(seconds / 0.25), 1)
+            for _ in range(steps):
+                self.visit.engine.wait(seconds / steps)
+                self.workspace.tick()
+        self.settle()
+
+    def wait_until(self, condition, seconds=20.0):
+        for _ in range(round(seconds / 0.05)):
+            if condition():
+                return
+            self.wait(0.05)
+        raise AssertionError(f"It never happened. The window says: {self.message}")
+
+    def click(self, button):
+        self.settle()
+        assert button.isVisible(), f"'{button.text()}' is hidden"
+        assert button.isEnabled(), f"'{button.text()}' is off: {getattr(button, 'blocker', '')}"
+        point = button.rect().center()
+        if button.inherits("QCheckBox"):
+            point.setX(8)
+        QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=point)
+        self.settle()
+
+    def type(self, field, text):
+        field.selectAll()
+        QTest.keyClicks(field, text)
+        if field.inherits("QAbstractSpinBox"):
+            field.interpretText()
+
+    def go(self, page):
+        self.click(self.window.nav[page])
+        return self.window.pages[page]
+
+    def dialog(self):
+        return [d for d in self.window.findChildren(QDialog) if d.isVisible()][-1]
+
+    def add_subject(self, code="S01", mass="75", height="175"):
+        page = self.go("subject")
+        self.click(page.new)
+        for field, text in (
+            (page.form.code, code),
+            (page.form.mass, mass),
+            (page.form.stature, height),
+        ):
+            self.type(field, text)
+        self.click(page.save)
+        return page
+
+    def start_demo(self):
+        self.click(self.go("home").demo)
+        self.wait(0.5)
+
+    def open_wizard(self, key, **settings):
+        page = self.go("calibrate")
+        self.click(page.rows[key].start)
+        for name, value in settings.items():
+            field = page.wizard.options.fields[name]
+            field.choose(value) if isinstance(value, str) else field.setValue(value)
+        return page.wizard
+
+    def run_steps(self, frame, until=lambda wizard: False):
+        """Press Start whenever the wizard waits, until its result shows."""
+        wizard = self.workspace.wizard
+        while wizard.phase is not Phase.DONE and not until(wizard):
+            if wizard.phase is Phase.WAITING:
+                self.click(frame.proceed)
+            self.wait(max(min(wizard.remaining_s, 2.0), 0.1))
+            assert not wizard.interruption, wizard.interruption
+        self.settle()
+
+    def calibrate(self, key, **settings):
+        frame = self.open_wizard(key, **settings)
+        self.click(frame.go)
+        self.run_steps(frame)
+        self.click(frame.accept)
+
+    def arm(self):
+        panel = self.go("control").arming
+        self.wait_until(panel.arm.isEnabled, 5.0)
+        self.click(panel.arm)
+        dialog = self.dialog()
+        self.click(dialog.confirm)
+        self.click(dialog.ok)
+        assert self.visit.status.state == "armed"
+        return panel
+
+    def leave(self):
+        self.window.close()
+        self.settle()
+        self.window.close()
+        self.window.deleteLater()
