@@ -1,4 +1,5 @@
 import pytest
+import shiboken6
 
 from tests.support.clinician import Clinician
 
@@ -14,7 +15,8 @@ def hire(qapp, qtbot):
 
     yield make
     for clinician in hired:
-        clinician.leave()
+        if shiboken6.isValid(clinician.window):
+            clinician.leave()
 
 
 @pytest.fixture

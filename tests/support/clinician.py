@@ -2,22 +2,23 @@
 
 import time
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog
+from PySide6.QtWidgets import QApplication, QDialog, QLineEdit
 
 from myostation.engine.client import SimulatedEngine
 from myostation.engine.process import ProcessEngine
 from myostation.gui.main_window import MainWindow
 from myostation.gui.workspace import Workspace
 from myostation.visit.wizard import Phase
-from tests.support.visits import quick
+from tests.support.visits import assume_mvc, quick
 
 
 class Clinician:
     """Unless `real_time`, the engine runs on a simulated clock, which only `wait` advances."""
 
     def __init__(self, real_time=False, size=(1366, 740)):
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.real_time = real_time
         engine = ProcessEngine if real_time else lambda rig, _: SimulatedEngine(quick(rig))
         self.workspace = Workspace(engine)
@@ -139,3 +140,26 @@ class Clinician:
         self.settle()
         self.window.close()
         self.window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+    def assist(self):
+        """On the demo, the short way to a running robot."""
+        self.add_subject()
+        self.start_demo()
+        assume_mvc(self.visit)
+        self.workspace.changed.emit()
+        self.click(self.arm().start)
+        self.wait(0.5)
+        assert self.visit.status.state == "active"
+
+    def record(self, seconds):
+        self.click(self.window.bar.record)
+        self.wait(seconds)
+        self.click(self.window.bar.record)
+
+    def name_file(self, path):
+        """Answer the file dialog that is open."""
+        dialog = self.dialog()
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+        self.settle()

@@ -25,6 +25,20 @@ def windows(ring: Ring, span_s: float, frozen: bool = False) -> dict[str, Window
     return found
 
 
+def since(sources: dict[str, Window], time_s: float) -> dict[str, Window]:
+    """The same windows without what came before `time_s`."""
+    found = {}
+    for name, w in sources.items():
+        skip = min(max(round((time_s - w.start_s) * w.rate_hz) - w.first, 0), len(w.samples))
+        found[name] = Window(w.first + skip, w.rate_hz, w.start_s, w.samples[skip:])
+    return found
+
+
+def calibrated_s(visit: Visit) -> float:
+    """When the last calibration ended. Its maximal efforts would dwarf what follows."""
+    return next((e.time_s for e in reversed(visit.events) if "calibration" in e.details), 0.0)
+
+
 def newest_s(visit: Visit) -> float:
     """Smooth while samples arrive, and still moving when they stop, so that the gap shows."""
     return max(visit.engine.ring.tracks[visit.layout.lead.name].end_s, visit.status.time_s)
@@ -43,7 +57,7 @@ def muscle_lanes(visit: Visit, view: str) -> list[Lane]:
         least = _LEAST_VOLTS / volts if (volts := volts_per(muscle.unit)) else 0.0
         if view == "mvc" and mvc:
             trace = _envelope_trace(visit, muscle, colour, 100 / mvc.parameters["mvc"][muscle.name])
-            lanes.append(Lane(muscle.name, "% MVC", (trace,), fixed_range=(0, 120)))
+            lanes.append(Lane(muscle.name, "% MVC", (trace,), min_span=20))
         elif view == "raw":
             stream, column = visit.layout.locate(muscle.name)
             traces = (Trace(stream.name, column, muscle.name, colour),)

@@ -21,6 +21,7 @@ from myostation.gui.pages.review import ReviewPage
 from myostation.gui.pages.signals import SignalsPage
 from myostation.gui.pages.subject import SubjectPage
 from myostation.gui.strips import ReplayStrip, TaskStrip
+from myostation.gui.toast import Toast
 from myostation.gui.top_bar import EscapeStops, TopBar
 from myostation.gui.widgets.basics import Tone
 from myostation.gui.wizard.cue_window import CueWindow
@@ -50,7 +51,9 @@ class MainWindow(QMainWindow):
         self._stack = QStackedWidget()
         for page in self.pages.values():
             self._stack.addWidget(page)
-        self.bar, self.notices = TopBar(workspace), Notices(workspace)
+        self._closing = False
+        self.toast = Toast(self, self._stack)
+        self.bar, self.notices = TopBar(workspace), Notices(workspace, self.toast)
         self.replay, self.progress = ReplayStrip(workspace), TaskStrip(workspace)
         self.nav: dict[str, QToolButton] = {}
         parts = (self.bar, self.notices, (self._stack, 1), self.replay, self.progress)
@@ -62,13 +65,17 @@ class MainWindow(QMainWindow):
             app.installEventFilter(self._escape)
         workspace.page_wanted.connect(self.show_page)
         workspace.ticked.connect(self._refresh)
-        self.resize(1360, 820)
+        workspace.unsaved.connect(self._stay_open)
+        workspace.moved_on.connect(self.toast.clear)
+        self.resize(QSize(1360, 820).boundedTo(self.screen().availableSize() - QSize(0, 32)))
         geometry = workspace.settings.value("geometry")
         if isinstance(geometry, QByteArray):
             self.restoreGeometry(geometry)
         self.show_page("home")
 
     def show_page(self, name: str) -> None:
+        if self._stack.currentWidget() is not self.pages[name]:
+            self.toast.clear()
         self._stack.setCurrentWidget(self.pages[name])
         self.nav[name].setChecked(True)
 
@@ -144,7 +151,16 @@ class MainWindow(QMainWindow):
         self.workspace.settings.setValue("theme", name)
 
     def _refresh(self) -> None:
-        self._stack.setEnabled(self.workspace.task is None)
+        working = self.workspace.task is not None
+        if working and (focus := self.focusWidget()) and self._stack.isAncestorOf(focus):
+            focus.clearFocus()
+        self._stack.setEnabled(not working)
+        if self._closing and not working:
+            self._closing = False
+            self.close()
+
+    def _stay_open(self) -> None:
+        self._closing = False
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if not self.workspace.task and any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -157,9 +173,13 @@ class MainWindow(QMainWindow):
         """The window stays until the session file is written."""
         workspace = self.workspace
         workspace.stop()
-        if workspace.visit and workspace.visit.has_content:
+        if workspace.task or (workspace.visit and workspace.visit.has_content):
             event.ignore()
-            workspace.finish_visit(self.close)
+            if workspace.task is None:
+                workspace.finish_visit()
+            elif not workspace.task.writes:
+                workspace.task.cancel()
+            self._closing = True
             return
         workspace.settings.setValue("geometry", self.saveGeometry())
         workspace.shut_down()

@@ -1,9 +1,8 @@
-"""The banners above every page: faults, unsaved sessions and passing messages."""
+"""The banners above every page: faults and unsaved sessions."""
 
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from myostation.gui.dialogs.files import choose_new_file, show_in_folder
@@ -13,23 +12,19 @@ from myostation.gui.wording import clock, counted
 from myostation.gui.workspace import Workspace
 from myostation.storage.session import SessionSummary
 
-_GOOD_NEWS_MS = 6000
-
 
 class Notices(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, message: Banner) -> None:
         super().__init__()
         self._workspace = workspace
-        self.fault, self.recovery, self.message = Banner(), Banner(), Banner()
+        self.fault, self.recovery, self.message = Banner(), Banner(), message
         self.fault.dismiss_button.hide()
-        layout = column(self.fault, self.recovery, self.message, spacing=8)
+        layout = column(self.fault, self.recovery, spacing=8)
         layout.setContentsMargins(20, 12, 20, 0)
         self.setLayout(layout)
-        self._fade = QTimer(self, singleShot=True, interval=_GOOD_NEWS_MS)
-        self._fade.timeout.connect(self.message.clear)
         self._declined: set[Path] = set()
         self.recovery.dismiss_button.clicked.connect(self.offer_recovery)
-        workspace.message.connect(self._show)
+        workspace.message.connect(message.show_message)
         workspace.saved.connect(self._saved)
         workspace.unsaved.connect(self._unsaved)
         workspace.ticked.connect(self._refresh)
@@ -53,26 +48,18 @@ class Notices(QWidget):
     def _recover(self, session: Path) -> None:
         if problem := self._workspace.busy():
             self._declined.discard(session)
-            self._show(problem, Tone.WARNING)
+            self.message.show_message(problem, Tone.WARNING)
             self.offer_recovery()
         else:
             self._workspace.save_session(session, then=self.offer_recovery)
 
-    def _show(self, text: str, tone: Tone) -> None:
-        self.message.show_message(text, tone)
-        self._fade.stop()
-        if tone is Tone.GOOD:
-            self._fade.start()
-        self._refresh()
-
     def _saved(self, summary: SessionSummary) -> None:
-        self._fade.stop()
         text = (
             f"Saved {counted(summary.trials, 'trial')} ({clock(summary.seconds)}) to {summary.path}"
         )
         self.message.show_message(
             " ".join([text, *summary.warnings]),
-            Tone.GOOD,
+            Tone.WARNING if summary.warnings else Tone.GOOD,
             "Show in folder",
             lambda: show_in_folder(summary.path),
         )
@@ -102,7 +89,7 @@ class Notices(QWidget):
             self._show_fault(f"Stopped. {text}", "Clear fault", self._clear_fault)
         else:
             self._show_fault(f"Recording has stopped. {text}", "", None)
-        self.setVisible(any(b.text() for b in (self.fault, self.recovery, self.message)))
+        self.setVisible(any(b.text() for b in (self.fault, self.recovery)))
 
     def _show_fault(self, text: str, action_text: str, action: Callable[[], object] | None) -> None:
         if text != self.fault.text():

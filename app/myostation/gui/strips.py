@@ -1,7 +1,7 @@
 """The strips that appear along the window's lower edge: a replay's controls, and slow work."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QProgressBar, QSlider
+from PySide6.QtWidgets import QCheckBox, QFrame, QProgressBar, QSlider
 
 from myostation.devices.driver import Transport
 from myostation.gui.forms import ChoiceBox
@@ -30,7 +30,13 @@ class ReplayStrip(QFrame):
         self._time.setMinimumWidth(110)
         self.speed = ChoiceBox({speed: f"{speed:g}×" for speed in _SPEEDS})
         self.speed.setAccessibleName("Replay speed")
-        layout = row(self.play, (self.position, 1), self._time, self.speed, spacing=14)
+        self.repeat = QCheckBox("Repeat")
+        self.repeat.setToolTip("Start over at the end")
+        self.repeat.setChecked(workspace.settings.value("repeat") == "yes")
+        self.repeat.clicked.connect(
+            lambda checked: workspace.settings.setValue("repeat", "yes" if checked else "no")
+        )
+        layout = row(self.play, (self.position, 1), self._time, self.speed, self.repeat, spacing=14)
         layout.setContentsMargins(16, 8, 16, 8)
         self.setLayout(layout)
         self.play.clicked.connect(self._toggle)
@@ -43,9 +49,13 @@ class ReplayStrip(QFrame):
         visit = self._workspace.visit
         playback = visit.status.playback if visit and not visit.engine.died else None
         self.setVisible(playback is not None)
-        if playback is None:
+        if visit is None or playback is None:
             return
         self._playback = playback
+        self.repeat.setVisible(not any(d.options.get("loop") for d in visit.rig.devices))
+        if playback.ended and self.repeat.isChecked() and not visit.status.state.is_live:
+            with self._workspace.attempt():
+                visit.notify(Transport(position_s=0.0))
         text = "Play again" if playback.ended else "Play" if playback.paused else "Pause"
         if text != self.play.text():
             self.play.setText(text)

@@ -24,8 +24,11 @@ class Task:
         work: Callable[[Progress], Any],
         on_done: Callable[[Any], object],
         on_error: Callable[[Exception], object],
+        writes: bool = False,
     ) -> None:
         self.title = title
+        self.writes = writes
+        """It writes a file, so closing the window waits for it."""
         self.share: float | None = None
         self._on_done, self._on_error = on_done, on_error
         self._cancelled = False

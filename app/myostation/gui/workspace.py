@@ -18,6 +18,7 @@ from myostation.engine.process import ProcessEngine
 from myostation.gui.tasks import Cancelled, Progress, Task
 from myostation.gui.theme import Tone
 from myostation.signals.chains import PRESETS
+from myostation.storage.formats import read_recording
 from myostation.storage.journal import journal_path
 from myostation.storage.session import SessionSummary, export_session, finish_session
 from myostation.storage.subjects import SubjectStore
@@ -39,6 +40,17 @@ class TrialPlan:
     marker: str = ""
 
 
+def _reader_warnings(rig: Rig) -> list[str]:
+    return [
+        warning
+        for device in rig.devices
+        if device.source.startswith("replay:")
+        for warning in read_recording(
+            device.source.removeprefix("replay:"), rate_hz=device.options.get("rate_hz")
+        ).warnings
+    ]
+
+
 class Workspace(QObject):
     changed = Signal()
     """The subject, the rig, its channels or its calibrations are different."""
@@ -51,6 +63,8 @@ class Workspace(QObject):
     unsaved = Signal(object, str)
     """A session whose journal could not be converted, and why."""
     page_wanted = Signal(str)
+    moved_on = Signal()
+    """The operator has gone on to something else, so the last message is stale."""
 
     def __init__(self, make_engine: EngineFactory = ProcessEngine) -> None:
         super().__init__()
@@ -63,6 +77,7 @@ class Workspace(QObject):
         self.calibrating = False
         self.task: Task | None = None
         self.plan = TrialPlan()
+        self.file_warnings: list[str] = []
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.tick)
         self._timer.start()
@@ -126,11 +141,13 @@ class Workspace(QObject):
         work: Callable[[Progress], Any],
         on_done: Callable[[Any], object],
         on_error: Callable[[Exception], object] | None = None,
+        writes: bool = False,
     ) -> None:
         """The pages are disabled until it ends."""
         while self.task:
             self._deliver()
-        self.task = Task(title, work, on_done, on_error or self.report)
+        self.moved_on.emit()
+        self.task = Task(title, work, on_done, on_error or self.report, writes)
         self.ticked.emit()
 
     def _deliver(self) -> None:
@@ -155,6 +172,7 @@ class Workspace(QObject):
                 )
             visit.begin(self.store.new_session_path(subject.code), subject)
         self.subject = subject
+        self.moved_on.emit()
         self.changed.emit()
 
     def save_subject(self, subject: Subject) -> None:
@@ -172,7 +190,11 @@ class Workspace(QObject):
     ) -> None:
         """Finishes the visit that is open, if there is one."""
 
-        def connected(engine: EngineClient) -> None:
+        def work(progress: Progress) -> tuple[list[str], EngineClient]:
+            return _reader_warnings(rig), self._make_engine(rig, progress)
+
+        def connected(result: tuple[list[str], EngineClient]) -> None:
+            self.file_warnings, engine = result
             self.visit = visit = Visit(engine, rig)
             self.subject = subject
             try:
@@ -183,17 +205,27 @@ class Workspace(QObject):
             finally:
                 self.changed.emit()
                 self.page_wanted.emit("signals" if self.subject else "subject")
+            if self.file_warnings:
+                self.message.emit(" ".join(self.file_warnings), Tone.WARNING)
 
         def connect() -> None:
-            title = f"Connecting to {rig.name}"
-            self.run(title, lambda progress: self._make_engine(rig, progress), connected, on_error)
+            self.run(f"Connecting to {rig.name}", work, connected, on_error)
 
         self.finish_visit(connect)
 
     def finish_visit(self, then: Callable[[], object] = lambda: None) -> None:
         """Stop, disconnect and write the session file. `then` runs unless that fails."""
-        visit, self.visit, self.wizard, self.calibrating = self.visit, None, None, False
-        session = visit.close() if visit else None
+        self.stop()
+        visit, wizard = self.visit, self.wizard
+        self.visit, self.wizard, self.calibrating = None, None, False
+        session = visit.session if visit and visit.has_content else None
+        # A full disk may refuse these last entries. What the journal holds is saved all the same.
+        with self.attempt():
+            if wizard:
+                wizard.close()
+        with self.attempt():
+            if visit:
+                session = visit.close()
         self.changed.emit()
         if session:
             self.save_session(session, then=then)
@@ -217,6 +249,7 @@ class Workspace(QObject):
             lambda progress: finish_session(session, target=target, progress=progress),
             done,
             failed,
+            writes=True,
         )
 
     def export_copy(self, target: Path) -> None:
@@ -228,6 +261,7 @@ class Workspace(QObject):
                 "Exporting",
                 lambda progress: export_session(journal, target, progress=progress),
                 lambda summary: self.message.emit(f"Exported to {summary.path}", Tone.GOOD),
+                writes=True,
             )
 
     def toggle_recording(self) -> None:
@@ -254,7 +288,8 @@ class Workspace(QObject):
         while self.task:
             self.task.cancel()
             self._deliver()
-        if self.visit:
-            self.visit.close()
-            self.visit = None
+        visit, self.visit = self.visit, None
+        with self.attempt():
+            if visit:
+                visit.close()
         self.settings.sync()

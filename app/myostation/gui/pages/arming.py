@@ -75,5 +75,6 @@ class ArmingPanel(QWidget):
 
     def _start(self) -> None:
         if self._workspace.visit:
+            self._workspace.moved_on.emit()
             with self._workspace.attempt():
                 self._workspace.visit.start()

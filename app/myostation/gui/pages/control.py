@@ -95,7 +95,7 @@ class ControlPage(VisitPage):
         self.joint.setVisible(len(outputs) > 1)
         self.limits.show_mode(kind.mode)
         self._show_limits()
-        layout = visit.layout
+        layout, self._since_s = visit.layout, lanes.calibrated_s(visit)
         muscles = lanes.effort_lane(visit, kind.muscles(visit.context))
         angles = [
             lanes.sensor_lane(layout, layout.channel(j.angle)) for j in layout.joints if j.angle
@@ -105,7 +105,8 @@ class ControlPage(VisitPage):
 
     def refresh_for(self, visit: Visit) -> None:
         status = visit.status
-        self.plot.draw(lanes.windows(visit.engine.ring, _SPAN_S), lanes.newest_s(visit), _SPAN_S)
+        windows = lanes.since(lanes.windows(visit.engine.ring, _SPAN_S), self._since_s)
+        self.plot.draw(windows, lanes.newest_s(visit), _SPAN_S)
         self.controller.setEnabled(not status.state.is_live and not self.workspace.calibrating)
         self.options.setEnabled(not self.workspace.calibrating)
         for joint, meter in self.meters.items():

@@ -1,12 +1,13 @@
 """What this visit holds so far, and the way to its session file."""
 
 from myostation.calibration.registry import title_of
-from myostation.gui.dialogs.files import choose_new_file
+from myostation.gui.dialogs.files import choose_new_file, show_in_folder
 from myostation.gui.layouts import TextTable, column, row
 from myostation.gui.pages.page import VisitPage
-from myostation.gui.widgets.basics import Button, Card, label
-from myostation.gui.wording import clock
+from myostation.gui.widgets.basics import Button, Card, EmptyState, label
+from myostation.gui.wording import clock, counted
 from myostation.gui.workspace import Workspace
+from myostation.storage.session import SessionSummary
 from myostation.visit.visit import Visit
 
 
@@ -28,6 +29,27 @@ class ReviewPage(VisitPage):
         self.set_content(column(heading, self._destination, (trials, 2), (calibrations, 1)))
         self.export.clicked.connect(self._export)
         self.finish.clicked.connect(lambda: workspace.finish_visit())
+        self._summary: SessionSummary | None = None
+        self.saved = EmptyState("check", "", "", "Show in folder")
+        self.saved.activated.connect(lambda: self._summary and show_in_folder(self._summary.path))
+        self._stack.addWidget(self.saved)
+        workspace.saved.connect(self._remember)
+        workspace.changed.connect(self._forget)
+
+    def _remember(self, summary: SessionSummary) -> None:
+        self._summary = summary
+        held = f"{counted(summary.trials, 'trial')} ({clock(summary.seconds)})"
+        lines = (f"{summary.path.name} holds {held}.", f"It is in {summary.path.parent}")
+        self.saved.set("The visit is saved", "\n".join(lines + summary.warnings), "Show in folder")
+
+    def _forget(self) -> None:
+        if self.workspace.visit:
+            self._summary = None
+
+    def rebuild(self) -> None:
+        super().rebuild()
+        if self._summary and not self.workspace.visit:
+            self._stack.setCurrentWidget(self.saved)
 
     def rebuild_for(self, visit: Visit) -> None:
         self.calibrations.set_rows([(title_of(c.key), c.verdict) for c in visit.accepted])

@@ -1,9 +1,10 @@
 """Live plots, signal quality, markers and trials."""
 
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QScrollArea
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QScrollArea, QSizePolicy
 
 from myostation.core.channels import Kind
+from myostation.core.layout import Layout
 from myostation.engine.ring import HISTORY_S
 from myostation.gui import lanes
 from myostation.gui.dialogs.base import Question
@@ -23,6 +24,7 @@ from myostation.visit.visit import Visit
 
 _SPANS_S = (1.0, 2.0, 5.0, 10.0, 20.0, HISTORY_S)
 _MOST_PROBLEMS = 4
+_LONGEST_TEXT = 200
 _SIDE_EVERY = 3
 """Frames between updates of the side panel."""
 
@@ -31,7 +33,9 @@ class SignalsPage(VisitPage):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "signals", "Live EMG and joint signals appear here.")
         self._frozen: tuple[dict[str, Window], float] | None = None
+        self._frozen_layout: Layout | None = None
         self._frame = 0
+        self._since_s = 0.0
         self._notes: list[tuple[Tone, str]] = []
         self.view = Segmented({"raw": "Raw", "envelope": "Envelope", "mvc": "% MVC"})
         self.span = ChoiceBox({span_s: f"{span_s:g} s" for span_s in _SPANS_S})
@@ -46,8 +50,15 @@ class SignalsPage(VisitPage):
         plot_card = Card()
         plot_card.body.setContentsMargins(4, 8, 4, 4)
         plot_card.body.addWidget(self.plot)
-        tools = row(self.view, self.span, self.pause, self.others, None, self.channels)
-        self.set_content(row((column(tools, (plot_card, 1)), 1), self._side(), spacing=12))
+        self.marker = QLineEdit(placeholderText="Marker text", maxLength=_LONGEST_TEXT)
+        self.marker.setAccessibleName("Marker text")
+        self.marker.setFixedWidth(170)
+        self.mark = Button("Mark", "", "marker")
+        self.mark.setToolTip("Mark this moment (M)")
+        marking = row(self.marker, self.mark, spacing=6)
+        tools = row(self.view, self.span, self.pause, self.others, None, marking, self.channels)
+        self.side = self._side()
+        self.set_content(column(tools, (row((plot_card, 1), self.side, spacing=12), 1)))
 
         self.view.changed.connect(self.rebuild)
         self.others.toggled.connect(self.rebuild)
@@ -59,7 +70,8 @@ class SignalsPage(VisitPage):
     def _side(self) -> QScrollArea:
         plan = self.workspace.plan
         self.figure = LimbFigure()
-        self.figure.setMinimumHeight(130)
+        self.figure.setMinimumHeight(110)
+        self.figure.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self._figure_card = Card()
         self._figure_card.body.setContentsMargins(8, 8, 8, 8)
         self._figure_card.body.addWidget(self.figure)
@@ -70,12 +82,9 @@ class SignalsPage(VisitPage):
         quality.body.addWidget(self.quality)
         quality.body.addLayout(row(label("Envelope"), (self.preset, 1)))
 
-        self.label = QLineEdit(placeholderText="Numbered if empty")
-        self.condition = QLineEdit(placeholderText="Such as unassisted")
+        self.label = QLineEdit(placeholderText="Numbered if empty", maxLength=_LONGEST_TEXT)
+        self.condition = QLineEdit(placeholderText="Such as unassisted", maxLength=_LONGEST_TEXT)
         self.load = NumberBox(0, 200, "kg", 0.5, 1)
-        self.marker = QLineEdit(placeholderText="Marker text")
-        self.mark = Button("Mark", "", "marker")
-        self.mark.setToolTip("Mark this moment (M)")
         self.label.textChanged.connect(lambda text: setattr(plan, "label", text.strip()))
         self.condition.textChanged.connect(lambda text: setattr(plan, "condition", text.strip()))
         self.load.valueChanged.connect(lambda kg: setattr(plan, "load_kg", kg))
@@ -88,7 +97,6 @@ class SignalsPage(VisitPage):
         fields.addRow(label("Load"), self.load)
         trial = Card("Next trial")
         trial.body.addWidget(holder(fields))
-        trial.body.addLayout(row((self.marker, 1), self.mark, spacing=6))
         return scrolled(column((self._figure_card, 100), quality, trial, None), 280)
 
     def rebuild_for(self, visit: Visit) -> None:
@@ -97,7 +105,7 @@ class SignalsPage(VisitPage):
         self.view.set_blocker("mvc", "" if has_mvc else "Calibrate the MVC first.")
         if self.view.value == "mvc" and not has_mvc:
             self.view.set_value("envelope")
-        if self._frozen and set(self._frozen[0]) != set(visit.engine.ring.tracks):
+        if self._frozen and layout is not self._frozen_layout:
             self._toggle_freeze()
         unknown = [channel.kind is Kind.OTHER for channel in layout.channels]
         self.others.setVisible(any(unknown) and not all(unknown))
@@ -112,12 +120,15 @@ class SignalsPage(VisitPage):
             design = EnvelopeFilter(chain, layout.lead.rate_hz, kinds, layout.mains_hz)
             notes = (f"The envelope lags by {1000 * design.delay_s:.0f} ms.", *design.notes)
             self._notes = [(Tone.NEUTRAL, note) for note in notes]
+        self._notes += [(Tone.WARNING, text) for text in self.workspace.file_warnings]
+        self._since_s = lanes.calibrated_s(visit) if self.view.value == "mvc" else 0.0
         self._frame = 0
 
     def refresh_for(self, visit: Visit) -> None:
         span_s = self.span.value
-        shown = self._frozen or (lanes.windows(visit.engine.ring, span_s), lanes.newest_s(visit))
-        self.plot.draw(*shown, span_s)
+        live = lanes.windows(visit.engine.ring, span_s), lanes.newest_s(visit)
+        windows, end_s = self._frozen or live
+        self.plot.draw(lanes.since(windows, self._since_s), end_s, span_s)
         if self._frame % _SIDE_EVERY == 0:
             self._refresh_side(visit)
         self._frame += 1
@@ -149,6 +160,7 @@ class SignalsPage(VisitPage):
             self._frozen = None
         else:
             self._frozen = lanes.windows(visit.engine.ring, HISTORY_S, True), lanes.newest_s(visit)
+            self._frozen_layout = visit.layout
         self.pause.setText("Resume" if self._frozen else "Freeze")
         self.pause.set_icon("play" if self._frozen else "pause")
 

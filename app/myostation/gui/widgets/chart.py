@@ -20,8 +20,9 @@ _KEYS = {"line": "━", "dashed": "╍", "points": "●", "bars": "■"}
 class Chart(QWidget):
     """The legend stands above the axes, where it cannot hide data."""
 
-    def __init__(self) -> None:
+    def __init__(self, titled: bool = True) -> None:
         super().__init__()
+        self._titled = titled
         self.figure: Figure | None = None
         self._drawn_in = ""
         self._title = label("", "heading", wrap=True)
@@ -52,7 +53,7 @@ class Chart(QWidget):
         self.figure, self._drawn_in = figure, colours.name
         self.setAccessibleName(figure.title)
         self._title.setText(figure.title)
-        self._title.setVisible(bool(figure.title))
+        self._title.setVisible(self._titled and bool(figure.title))
         self._plot.clear()
         for side, text in (("bottom", figure.x_label), ("left", figure.y_label)):
             axis = self._plot.getAxis(side)

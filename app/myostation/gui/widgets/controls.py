@@ -28,6 +28,9 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     made.setText(text)
     made.setProperty("role", role)
     made.setWordWrap(wrap)
+    if wrap:
+        # One long word, such as a path or a channel's name, must not widen the window.
+        made.setMinimumWidth(40)
     return made
 
 
@@ -81,6 +84,9 @@ class Button(QPushButton):
     def set_blocker(self, reason: str) -> None:
         if reason != self.blocker:
             self.blocker = reason
+            if reason:
+                # Qt would hand the focus on, and the next space bar would press a stranger.
+                self.clearFocus()
             self.setEnabled(not reason)
             self.setToolTip(self._tip)
             self.setAccessibleDescription(reason)

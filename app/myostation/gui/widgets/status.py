@@ -156,6 +156,9 @@ class EmptyState(QWidget):
         column.addStretch(5)
         self.button.setVisible(bool(action_text))
 
+    def text(self) -> str:
+        return self._text.text()
+
     def set(self, title: str, text: str, action_text: str = "") -> None:
         self._title.setText(title)
         self._text.setText(text)

@@ -16,7 +16,10 @@ _WORDS = {State.ARMED: "The robot is about to help you", State.ACTIVE: "The robo
 
 class CueWindow(QWidget):
     def __init__(self, workspace: Workspace, main: QWidget) -> None:
-        super().__init__(main, Qt.WindowType.Window)
+        # As a child of the main window, its STOP would be blocked by that window's dialogs.
+        super().__init__()
+        self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
+        main.destroyed.connect(self.deleteLater)
         self._workspace, self._main = workspace, main
         self.setWindowTitle("MyoStation: for the subject")
         self.setAutoFillBackground(True)

@@ -33,6 +33,7 @@ class WizardFrame(QWidget):
         self.outcome: Outcome | None = None
         self._fitted = False
         self._title, self._progress = label(role="title"), label(role="muted")
+        self._progress.setMinimumWidth(40)
         self.cue = Button("Subject's window", "", "screen")
         self.cancel = Button("Cancel")
         self.cancel.setToolTip("The last accepted calibration stays")
@@ -121,6 +122,7 @@ class WizardFrame(QWidget):
 
     def _proceed(self) -> None:
         if wizard := self._workspace.wizard:
+            self._workspace.moved_on.emit()
             with self._workspace.attempt():
                 wizard.proceed()
             self.refresh()
@@ -143,7 +145,10 @@ class WizardFrame(QWidget):
             self.interruption.show_message(text, Tone.WARNING)
         self.proceed.setText("Skip the rest" if phase is Phase.RESTING else "Start")
         waiting = phase in (Phase.WAITING, Phase.RESTING)
+        was_off = bool(self.proceed.blocker)
         self.proceed.set_blocker("" if waiting else "The step is running. Esc stops it.")
+        if was_off and phase is Phase.WAITING:
+            self.proceed.setFocus()
         if phase is Phase.DONE and not self._fitted:
             self._fitted = True
             self._fit(lambda _: wizard.fit(), self._unfit)
@@ -227,4 +232,5 @@ class WizardFrame(QWidget):
         if workspace.wizard:
             workspace.wizard.close()
         workspace.wizard, workspace.calibrating, self.outcome = None, False, None
+        workspace.moved_on.emit()
         workspace.changed.emit()

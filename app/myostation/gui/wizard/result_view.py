@@ -1,5 +1,6 @@
 """A calibration's verdict, plots and figures."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from myostation.calibration.outcome import Outcome
@@ -36,8 +37,9 @@ class ResultView(QWidget):
         self.charts = []
         tabs = QTabWidget(documentMode=True)
         tabs.setTabBarAutoHide(True)
+        tabs.setElideMode(Qt.TextElideMode.ElideRight)
         for figure in outcome.figures:
-            self.charts.append(Chart())
+            self.charts.append(Chart(titled=len(outcome.figures) == 1))
             self.charts[-1].show_figure(figure)
             tabs.addTab(self.charts[-1], figure.title.replace("&", "&&"))
         self._figures.addWidget(tabs)

@@ -1,5 +1,7 @@
 """One step as the subject needs it. The wizard and the cue window each show one."""
 
+import math
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
@@ -12,7 +14,7 @@ from myostation.gui.widgets.meters import Countdown, LevelMeter
 from myostation.visit.wizard import Phase, Wizard
 
 _CAPTIONS = {
-    Phase.WAITING: (Tone.NEUTRAL, "ready"),
+    Phase.WAITING: (Tone.NEUTRAL, "not started"),
     Phase.RESTING: (Tone.NEUTRAL, "rest"),
     Phase.COUNTDOWN: (Tone.WARNING, "get ready"),
     Phase.MEASURING: (Tone.GOOD, "now"),
@@ -58,7 +60,7 @@ class StepView(QWidget):
         self.instruction.setText(instruction)
         self.detail.setText(detail)
         if phase is Phase.WAITING:
-            self.countdown.set(step.duration_s, step.duration_s, *_CAPTIONS[phase])
+            self.countdown.set(math.nan, 0.0, *_CAPTIONS[phase])
         else:
             self.countdown.set(wizard.remaining_s, wizard.length_s, *_CAPTIONS[phase])
         self.level.setVisible(wizard.level is not None)

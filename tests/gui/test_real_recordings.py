@@ -1,0 +1,131 @@
+"""Public recordings through the real window and engine process, to an actuator on a pty."""
+
+import time
+
+import h5py
+import numpy as np
+import pytest
+from PySide6.QtGui import QColor, QImage
+from scipy import signal
+
+from myostation.gui import theme
+from tests.support.pty_device import PtyDevice
+
+
+def read_knee(path):
+    rows = np.genfromtxt(path, delimiter="\t", skip_header=7, max_rows=6563)
+    return dict(zip(("RF", "BF", "VM", "ST", "FX"), rows.T, strict=True)), 1000
+
+
+def read_ankle(path):
+    with h5py.File(path) as file:
+        names = ("EMG_TA", "Angle", "Torque")
+        groups = {n: next(g for key, g in file.items() if key.endswith(n)) for n in names}
+        return {name: group["values"][()].ravel() for name, group in groups.items()}, 2000
+
+
+def envelope(emg, rate_hz):
+    """Textbook: band-pass, rectify, and two real poles at 2.8 Hz."""
+    band = signal.butter(4, (20, 450), "bandpass", fs=rate_hz, output="sos")
+    pole = signal.butter(1, 2.8, fs=rate_hz, output="sos")
+    return signal.sosfilt(np.vstack([pole, pole]), np.abs(signal.sosfilt(band, emg)))
+
+
+def inked(plot, lane, colour):
+    """Which pixels of a lane have its trace's colour."""
+    image = plot.grab(plot.trace_rect(lane)).toImage().convertToFormat(QImage.Format.Format_RGB32)
+    pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1)
+    return pixels == QColor(theme.current().trace(colour)).rgb()
+
+
+@pytest.mark.realtime
+@pytest.mark.parametrize(
+    ("file", "read", "muscle", "angle", "start_s", "run_s"),
+    [
+        ("knee-biometrics/5Nmar.txt", read_knee, "ST", "FX", 0.0, 4.0),
+        ("ankle-dynamometer/Ref_Long_01.mat", read_ankle, "EMG_TA", "Angle", 1.5, 4.0),
+    ],
+    ids=["knee", "ankle"],
+)
+def test_replayed_emg_drives_an_actuator_and_is_stored_exactly(
+    hire, data, file, read, muscle, angle, start_s, run_s
+):
+    source, rate_hz = read(data / file)
+    user = hire(real_time=True)
+    user.add_subject()
+    with PtyDevice() as device:
+        user.click(user.go("home").rig)
+        dialog = user.dialog()
+        user.click(dialog.way.buttons["replay"])
+        dialog.file.setText(str(data / file))
+        dialog.actuator.setCurrentText(device.port)
+        user.click(dialog.ok)
+        assert user.visit, user.message
+
+        # The emulated actuator stands still at 45°, which only the elbow's default range holds.
+        signals = user.window.pages["signals"]
+        user.click(signals.channels)
+        dialog = user.dialog()
+        for name in (f"replay/{muscle}", "actuator/angle", "actuator/torque", "motor"):
+            dialog.rows[name].roles[0].choose(("elbow", 1))
+        user.click(dialog.ok)
+        frame = user.open_wizard("mvc")
+        user.click(frame.from_replay)
+        user.click(frame.accept)
+        control = user.go("control")
+        user.type(control.options.fields["assist_percent"], "10")
+
+        slider, duration_s = user.window.replay.position, user.visit.status.playback.duration_s
+        slider.setValue(round(slider.maximum() * start_s / duration_s))
+        user.click(user.arm().start)
+        started_s = time.perf_counter()
+        user.go("signals")
+        user.wait(run_s)
+        assert user.visit.status.state == "active", user.visit.status.fault
+        ended_s, position_s = time.perf_counter(), user.visit.status.playback.position_s
+        user.click(user.window.bar.stop)
+        user.wait_until(lambda: not device.state().enabled)
+        times_s, torques_nm = np.array(device.commands()).T
+
+        layout = user.visit.layout
+        muscles = [channel.name for channel in layout.muscles]
+        sensors = [c.name for c in layout.channels if c.name not in muscles and c.kind != "other"]
+        emg = inked(signals.plot, muscles.index(muscle), muscles.index(muscle))
+        joint = inked(signals.plot, len(muscles) + sensors.index(angle), 6)
+        for ink in (emg, joint):
+            assert ink.any(axis=0).mean() > 0.25
+        assert emg.any(axis=1).mean() > 0.25
+
+        session = user.visit.session
+        mvc = user.visit.context.calibrations["mvc"].parameters["mvc"][muscle]
+        user.wait_until(lambda: not user.visit.status.recording)
+        user.click(user.go("review").finish)
+
+    # The first second is the ramp. The position is only known to a status report's age.
+    late = (times_s > started_s + 1.2) & (times_s < ended_s)
+    effort = envelope(source[muscle], rate_hz) / mvc
+    expected_nm = 0.1 * 40 * np.clip((effort - 0.02) / 0.98, 0, 1)
+    at_s = (position_s + times_s[late] - ended_s) % duration_s
+    grid_s = np.arange(len(effort)) / rate_hz
+    error_nm = min(
+        np.sqrt(np.mean((torques_nm[late] - np.interp(at_s + lag_s, grid_s, expected_nm)) ** 2))
+        for lag_s in np.arange(-0.1, 0.15, 0.005)
+    )
+    print(f"{late.sum()} commands, RMS error {error_nm:.3f} Nm")
+    assert late.sum() > 200
+    assert np.ptp(torques_nm[late]) > 1
+    assert error_nm < 0.3  # Of 4 Nm. The reference has no mains notches.
+
+    with h5py.File(session) as stored:
+        columns = {
+            name: stream[:, column]
+            for stream in stored["trials/001/streams"].values()
+            for column, name in enumerate(stream.attrs["channels"])
+        }
+    count = round(run_s * rate_hz)
+    windows = np.lib.stride_tricks.sliding_window_view(source[muscle], 50)
+    (first,) = np.flatnonzero((windows == columns[muscle][:50]).all(axis=1))
+    count = min(count, len(source[muscle]) - first)
+    assert count > 3 * rate_hz
+    for name, values in source.items():
+        np.testing.assert_array_equal(columns[name][:count], values[first : first + count], name)
