@@ -27,6 +27,7 @@ from myostation.engine.ring import Ring
 _REPORT_EVERY_S = 0.04
 _SWITCH_INTERVAL_S = 0.0002
 """The longest that the driver thread waits for the other threads to hand over the interpreter."""
+_SIGNAL_POLL_S = 0.05
 _SHUTDOWN_S = 5.0
 
 _log = logging.getLogger(__name__)
@@ -42,7 +43,8 @@ class Reply:
 
 
 class _Host:
-    def __init__(self, pipe: Connection) -> None:
+    def __init__(self, pipe: Connection, share_samples: bool) -> None:
+        self._make_ring = Ring.create_shared if share_samples else Ring
         self._pipe = pipe
         self._requests: deque[Request] = deque()
         self._outbox: SimpleQueue[Reply | Report | None] = SimpleQueue()
@@ -55,9 +57,12 @@ class _Host:
         for thread in (driver, sender, threading.Thread(target=self._receive, name="receiver")):
             thread.daemon = True
             thread.start()
-        signal.signal(signal.SIGTERM, lambda *_: self._end("The engine was told to quit."))
-        while not self._ending.wait(0.2):
-            pass
+        # The handler takes no lock: it may interrupt this thread while it holds the event's.
+        told: list[int] = []
+        signal.signal(signal.SIGTERM, lambda number, _: told.append(number))
+        while not self._ending.wait(_SIGNAL_POLL_S):
+            if told:
+                self._end("The engine was told to quit.")
         driver.join(_SHUTDOWN_S)
         self._outbox.put(None)
         sender.join(0.5)
@@ -74,6 +79,10 @@ class _Host:
             self._end("")
         except (EOFError, OSError):
             self._end("The window has died.")
+        except Exception:
+            # Without this thread, nothing would notice the window's death.
+            _log.exception("A request could not be read")
+            self._end("The engine could not read a request.")
 
     def _send(self) -> None:
         try:
@@ -85,7 +94,7 @@ class _Host:
     def _drive(self, rig: Rig, signals: Signals) -> None:
         engine = None
         try:
-            engine = Engine(rig, SystemClock(), signals, Ring.create_shared)
+            engine = Engine(rig, SystemClock(), signals, self._make_ring)
             self._outbox.put(Reply(engine.report(), engine.wired()))
             self._loop(engine)
         except MyoStationError as refusal:
@@ -121,14 +130,14 @@ class _Host:
         return Reply(engine.report(), engine.wired() if isinstance(request, Rewire) else None)
 
 
-def run(rig: Rig, pipe: Connection, cells: MutableSequence[int]) -> None:
+def run(rig: Rig, pipe: Connection, cells: MutableSequence[int], share_samples: bool) -> None:
     # Ctrl+C reaches the whole process group; the parent answers it with an orderly stop.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     start_logging()
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     # A full collection over scipy's objects would stall the loop for tens of milliseconds.
     gc.freeze()
-    _Host(pipe).serve(rig, Signals(cells))
+    _Host(pipe, share_samples).serve(rig, Signals(cells))
     logging.shutdown()
     # A driver that hangs in a system call must not keep the process alive.
     os._exit(0)

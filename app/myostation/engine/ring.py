@@ -8,12 +8,15 @@ be read as a single view without copying.
 import contextlib
 import math
 import mmap
+import os
+import sys
 from collections.abc import Mapping, Sequence
 from multiprocessing.shared_memory import SharedMemory
 
 import numpy as np
 
 from myostation.core.channels import FloatArray, StreamInfo
+from myostation.core.errors import DeviceError
 
 HISTORY_S = 30.0
 _MARGIN_S = 3.0
@@ -96,7 +99,14 @@ class Ring:
 
     @classmethod
     def create_shared(cls, streams: Sequence[StreamInfo]) -> "Ring":
-        return cls(streams, SharedMemory(create=True, size=cls.size(streams)))
+        size = cls.size(streams)
+        try:
+            return cls(streams, _reserve(size))
+        except OSError as error:
+            raise DeviceError(
+                f"The live plots need {size / 1e6:.0f} MB of shared memory ({error.strerror}). "
+                "Free some (/dev/shm on Linux), or use fewer channels."
+            ) from None
 
     @classmethod
     def attach(cls, streams: Sequence[StreamInfo], name: str) -> "Ring":
@@ -109,6 +119,19 @@ class Ring:
     @property
     def name(self) -> str:
         return self._memory.name if self._memory else ""
+
+
+def _reserve(size: int) -> SharedMemory:
+    memory = SharedMemory(create=True, size=size)
+    if sys.platform == "linux":
+        # Linux finds pages at their first use, and kills the writer if /dev/shm is full by then.
+        try:
+            os.posix_fallocate(memory._fd, 0, size)  # type: ignore[attr-defined]
+        except OSError:
+            memory.close()
+            memory.unlink()
+            raise
+    return memory
 
 
 def _detach(memory: SharedMemory) -> memoryview:

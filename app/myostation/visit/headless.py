@@ -51,8 +51,13 @@ def record(
         )
     if not out.absolute().parent.is_dir():
         raise StorageError(f"The folder {out.parent} does not exist.")
+
+    def keep_waiting() -> None:
+        if stop_early():
+            raise KeyboardInterrupt
+
     rig = _held(rig)
-    visit = Visit(ProcessEngine(rig), rig)
+    visit = Visit(ProcessEngine(rig, keep_waiting, share_samples=False), rig)
     try:
         visit.begin(out.absolute(), subject)
         trial_id = visit.start_trial(label, duration_s=seconds)
@@ -85,12 +90,15 @@ def _follow(
             if not samples:
                 on_first_sample()
             samples, heard_s = trial.samples, status.time_s
-        if visit.engine.died:
-            return "The engine stopped."
         if status.storage_error:
             return status.storage_error
+        # A signal to the whole process group ends the engine too, which is then no failure.
+        if stop_early():
+            return ""
+        if visit.engine.died:
+            return "The engine stopped."
         silent = next((link.problem for link in status.links if link.problem), "")
         if silent and (not trial.running or status.time_s - heard_s > _GIVE_UP_S):
             return silent
-        if not trial.running or stop_early() or (status.playback and status.playback.ended):
+        if not trial.running or (status.playback and status.playback.ended):
             return ""
