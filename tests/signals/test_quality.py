@@ -82,7 +82,8 @@ def test_faults_are_flagged_with_no_unit_rails_or_mvc():
 def test_each_problem_is_named_live_and_offline(raw, problem):
     monitor = QualityMonitor([KNOWN], 1000, 50)
     monitor.set_reference([0.5])
-    monitor.update(raw, control_envelope(raw, 1000))
+    lasting = np.tile(raw, (3, 1))
+    monitor.update(lasting, control_envelope(lasting, 1000))
     assert monitor.channels[0].problem is problem
     assert assess(raw, [KNOWN], 1000, 50, mvc=[0.5])[0].problem is problem
     assert problem.advice.endswith(".")

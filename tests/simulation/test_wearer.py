@@ -20,9 +20,11 @@ def effort(level, **aim):
 
 
 @pytest.mark.parametrize("load_kg", [0, 2, 5])
-def test_left_alone_the_wearer_curls_calmly(load_kg):
-    curls = run(elbow(load_kg=load_kg, seed=load_kg), 12)
-    assert 10 < curls.angle.min() < 25
+def test_left_alone_the_wearer_rests_and_then_curls_calmly(load_kg):
+    plant = elbow(load_kg=load_kg, seed=load_kg)
+    assert not run(plant, 1.5).muscular.any()
+    curls = run(plant, 12)
+    assert 10 < curls.angle[np.argmax(curls.angle > 60) :].min() < 25
     assert 95 < curls.angle.max() < 110
     assert np.abs(curls.speed).max() < 110
     assert np.count_nonzero(np.diff(curls.angle > 60)) >= 4
@@ -30,7 +32,7 @@ def test_left_alone_the_wearer_curls_calmly(load_kg):
 
 def test_relaxing_lowers_the_arm_gently_and_silences_the_muscles():
     plant = elbow()
-    assert run(plant, 2.8).angle[-1] > 85
+    assert run(plant, 4.5).angle[-1] > 85
     lowering = run(plant, 4, Cue(Action.RELAX))
     assert np.abs(lowering.speed).max() < 130
     assert lowering.angle[-1] < 15
@@ -81,7 +83,7 @@ def test_an_angle_target_is_joined_and_followed():
 
 def test_the_lock_catches_a_moving_arm_smoothly():
     plant = elbow()
-    before = run(plant, 1.6).speed[-1]
+    before = run(plant, 3.3).speed[-1]
     locking = run(plant, 1.6, Cue(Action.RELAX, locked_deg={"elbow": 30}))
     assert before > 40
     assert np.abs(np.diff([before, *locking.speed])).max() < 10

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from myostation.calibration.registry import PROTOCOLS
+from myostation.core.cue import Cue
 from myostation.core.subject import Subject
 from myostation.devices.rig_file import find_rig
 from myostation.engine.client import SimulatedEngine
+from myostation.storage.session import finish_session
 from myostation.visit.visit import Visit
 from myostation.visit.wizard import Wizard
 
@@ -55,3 +57,23 @@ def assume_mvc(visit, **levels):
         muscles = driver_of(visit).plant.truth.muscles
         levels = {name: 0.8 * muscle.max_rms_mv for name, muscle in muscles.items()}
     return assume(visit, "mvc", {"mvc": levels})
+
+
+def assisting(session, assist_percent=60, seconds=1.0, **options):
+    """A visit in which the robot is active and pushing, while the wearer lifts 2 kg."""
+    visit = virtual_visit(session, **options)
+    visit.notify(Cue())
+    visit.wait(0.9)
+    assume_mvc(visit)
+    visit.set_controller("proportional", {"assist_percent": assist_percent})
+    visit.arm()
+    visit.start()
+    visit.wait(seconds)
+    return visit
+
+
+def finished(visit):
+    """End the visit, and return the path of its session file."""
+    session = visit.close()
+    finish_session(session)
+    return session

@@ -180,6 +180,10 @@ class Mvc(Protocol):
             tables=(Table(("Muscle", "MVC", "Highest peaks", "Spread"), tuple(rows)),),
         )
 
+    def _opposing_steps(self, muscle: str) -> set[str]:
+        joints = {joint.name for joint in self.context.layout.joints if muscle in joint.muscles}
+        return {s.key for s in self.steps() if s.cue.joint in joints and muscle not in s.muscles}
+
     def _judge(self, muscle: Channel, best: list[_Peak], quietest: float) -> list[Finding]:
         name, high, low = muscle.name, best[0], best[-1]
         rest = self.context.valid("rest")
@@ -188,8 +192,16 @@ class Mvc(Protocol):
         if high.value <= 0 or high.value < MIN_RISE_OVER_REST * floor:
             steps = tuple(step.key for step in self.steps() if name in step.muscles)
             text = f"{name} barely rose above rest. Check its electrode and the test position."
+            if not rest:
+                text += " If it did work hard, run the rest baseline first."
             grade = Grade.FAILED if rest or high.value <= 0 or high.trial else Grade.DOUBTFUL
             return [Finding("too-little-effort", grade, text, steps)]
+        if {peak.trial for peak in best} <= self._opposing_steps(name):
+            text = (
+                f"{name} is strongest in {high.title}, where it should be quiet. "
+                "Check whether two leads are swapped, and the muscle's direction under Channels."
+            )
+            return [Finding("wrong-direction", Grade.FAILED, text)]
         findings = []
         if len(best) < TRIALS:
             text = f"{name} has only {len(best)} of {TRIALS} efforts."

@@ -28,12 +28,10 @@ class Doubt:
 
 
 def implausibility(name: str, joint: JointState, limits: Limits) -> str:
-    """What is wrong with a joint's motion, from which single spikes are already removed."""
+    """What is wrong with a joint's angle, from which single spikes are already removed."""
     low, high = limits.range_deg
     if math.isnan(joint.angle_deg):
         return f"The {name} angle is not being measured."
-    if abs(joint.velocity_deg_per_s) > IMPOSSIBLE_SPEED_DEG_PER_S:
-        return f"The {name} angle jumped faster than a limb can move. Check its sensor."
     if not low - RANGE_TOLERANCE_DEG <= joint.angle_deg <= high + RANGE_TOLERANCE_DEG:
         return (
             f"The {name} angle reads {joint.angle_deg:.0f}°, outside this wearer's range of "

@@ -38,8 +38,12 @@ class CommandTrace:
         ]
         for block in blocks:
             block.samples[:] = self._held
+        self.hold(commands)
+        blocks[-1].samples[-1] = self._held
+        return blocks
+
+    def hold(self, commands: Mapping[str, JointCommand]) -> None:
+        """These are in force from the next sample on."""
         for joint, column in self._columns.items():
             command = commands.get(joint) or JointCommand()
             self._held[column : column + 2] = command.wanted, command.sent
-        blocks[-1].samples[-1] = self._held
-        return blocks

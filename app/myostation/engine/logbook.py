@@ -19,6 +19,8 @@ from myostation.engine.pipeline import recorded_streams
 from myostation.engine.recorder import Recorder
 from myostation.storage.records import Described, Record, TrialEnded, TrialStarted, VisitStarted
 
+CALIBRATION = "calibration"
+"""The condition of a wizard's trials."""
 _STRAGGLER_S = 0.5
 """How long a trial of fixed length waits for a stream that lags the others."""
 
@@ -70,6 +72,7 @@ class Logbook:
         self._recorder: Recorder | None = None
         self._trial: _Trial | None = None
         self._count = 0
+        self._condition = ""
 
     @property
     def is_open(self) -> bool:
@@ -78,6 +81,10 @@ class Logbook:
     @property
     def recording(self) -> bool:
         return self._trial is not None and self._trial.end_s is None
+
+    @property
+    def calibrating(self) -> bool:
+        return self.recording and self._condition == CALIBRATION
 
     @property
     def error(self) -> str:
@@ -122,6 +129,7 @@ class Logbook:
         if self.error or self.recording:
             raise StorageError(self.error or "A trial is already being recorded.")
         self._count += 1
+        self._condition = attributes.get("condition", "")
         streams = recorded_streams(layout)
         rates_hz = {stream.name: stream.rate_hz for stream in streams}
         label = attributes.get("label") or f"Trial {self._count}"

@@ -66,6 +66,9 @@ class Engine:
         self.supervisor.connect()
 
     def step(self) -> None:
+        self._obey_stop()
+        # A stop between two blocks of samples has changed what is in force.
+        self._trace.hold(self.supervisor.commands)
         blocks = self.links.read(_READ_TIMEOUT_S)
         read_s = time.perf_counter()
         for block in blocks:
@@ -236,6 +239,8 @@ class Engine:
     def _checks(self) -> tuple[Check, ...]:
         logbook = self._logbook
         problem = logbook.error or ("" if logbook.is_open else "No session is open to record into.")
+        if logbook.calibrating:
+            problem = problem or "A calibration is being measured. Finish or cancel it."
         shown = problem and self._context.subject is not None
         return (*self._guard.checks(), *([Check(False, problem)] if shown else []))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from myostation.calibration.context import Context
 from myostation.control.controller import JointState, WearerState
-from myostation.control.sensors import Doubt
+from myostation.control.sensors import IMPOSSIBLE_SPEED_DEG_PER_S, Doubt
 from myostation.core.channels import Block, FloatArray, Kind, StreamInfo
 from myostation.core.layout import Layout
 from myostation.core.units import degrees_per, newton_metres_per
@@ -15,6 +15,10 @@ from myostation.engine.ring import Ring
 from myostation.signals.envelope import EnvelopeFilter
 from myostation.signals.kinematics import MotionFilter
 from myostation.signals.quality import ChannelQuality, QualityMonitor
+
+_FIRST_READINGS = 3
+"""Until the motion filter's median has this many, its angle is 0 or may be a stray."""
+_JUMP_MEMORY_S = 0.1
 
 
 def envelope_track(stream: str) -> str:
@@ -69,6 +73,13 @@ class _Sensor:
         is_angle = channel.kind is Kind.ANGLE
         self._motion = MotionFilter(stream.rate_hz, 1) if is_angle else None
         self._rails = channel.rails or (-math.inf, math.inf)
+        self._readings = 0
+        self._jump_memory = math.ceil(_JUMP_MEMORY_S * stream.rate_hz)
+        self._jump_left = 0
+
+    @property
+    def jumped(self) -> bool:
+        return self._jump_left > 0
 
     def process(self, samples: FloatArray) -> None:
         column = samples[:, self._column : self._column + 1]
@@ -78,8 +89,14 @@ class _Sensor:
         self.doubt.update(unusable)
         joint = self._joint
         if self._motion:
-            motion = [float(part[-1, 0]) for part in self._motion.process(column * self._scale)]
-            if not math.isnan(sum(motion)):
+            parts = self._motion.process(column * self._scale)
+            self._readings += unusable.count(False)
+            self._jump_left -= len(values)
+            # The burst of speed that a jump leaves can be over before its block ends.
+            if max(map(abs, parts[1][:, 0].tolist())) > IMPOSSIBLE_SPEED_DEG_PER_S:
+                self._jump_left = self._jump_memory
+            if self._readings >= _FIRST_READINGS:
+                motion = [float(part[-1, 0]) for part in parts]
                 joint.angle_deg, joint.velocity_deg_per_s, joint.acceleration_deg_per_s2 = motion
         elif not unusable[-1]:
             joint.actuator_torque_nm = values[-1] * self._scale
@@ -136,4 +153,6 @@ class Pipeline:
         for owner, sensor in self._sensors:
             if owner == joint and sensor.doubt.lasting:
                 return f"{sensor.name} is off its scale or gives no number. Check the sensor."
+            if owner == joint and sensor.jumped:
+                return f"{sensor.name} jumped faster than a limb can move. Check the sensor."
         return ""

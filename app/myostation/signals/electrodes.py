@@ -25,6 +25,9 @@ _REPEAT_MEMORY_S = 120.0
 _EPOCH_S = 0.5
 _REST_EPOCHS = 40
 _MAINS_EPOCHS = 3
+# A moving limb's EMG comes and goes. Noise stays within this ratio of its lowest, for seconds.
+_STEADY_RATIO = 1.4
+_STEADY_EPOCHS = 10
 
 
 def _microvolt(channel: Channel) -> float:
@@ -62,6 +65,10 @@ class Electrodes:
         self._epochs: deque[FloatArray] = deque(maxlen=_REST_EPOCHS)
         self._strongest = np.zeros(count)
         self._floor = np.full(count, np.nan)
+        self._lowest = np.full(count, np.inf)
+        self._steady_epochs = np.zeros(count)
+        self.noise_rms = np.zeros(count)
+        """The quietest level since the last fault, once it has lasted like a rest; else 0."""
         self.rest_rms, self.mains_rms = np.zeros(count), np.zeros(count)
         self._rescale()
 
@@ -155,6 +162,7 @@ class Electrodes:
         quietest = np.fmin.reduce(np.where(faulty > 0, np.nan, rms))
         self._floor = np.where(np.isnan(quietest), self._floor, quietest)
         self.rest_rms = np.where(np.isnan(quietest), rms[-1], quietest)
+        self._learn_noise(rms[-1], faulty[-1] > 0)
         # An effort has power at 50 Hz too, so hum is read at rest unless it has taken over since.
         at_rest = mains[rms.argmin(axis=0), np.arange(rms.shape[1])]
         taken_over = (mains > 0.8 * rms)[-_MAINS_EPOCHS:].all(axis=0)
@@ -165,6 +173,14 @@ class Electrodes:
             effort = np.sqrt(np.maximum(rms[-2] ** 2 - mains[-2] ** 2, 0))
             self._strongest = np.maximum(self._strongest, effort * (faulty[-2:].sum(axis=0) == 0))
         self._rescale()
+
+    def _learn_noise(self, rms: FloatArray, faulty: BoolArray) -> None:
+        anew = faulty | (_STEADY_RATIO * rms < self._lowest)
+        self._lowest = np.where(faulty, np.inf, np.minimum(self._lowest, rms))
+        steady = ~faulty & (rms <= _STEADY_RATIO * self._lowest)
+        self._steady_epochs = (self._steady_epochs * ~anew + 1) * steady
+        rested = (self._steady_epochs >= _STEADY_EPOCHS) | ((self.noise_rms > 0) & ~anew)
+        self.noise_rms = np.where(rested, self._lowest, 0.0)
 
     def humming(self, rest_rms: FloatArray, mains_rms: FloatArray) -> BoolArray:
         limit = np.where(np.isnan(self._mvc), 20 * self._microvolt, 0.05 * self._mvc)

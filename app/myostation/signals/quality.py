@@ -129,8 +129,10 @@ class QualityMonitor:
     @property
     def channels(self) -> tuple[ChannelQuality, ...]:
         if self._channels is None:
-            rest_rms, mains_rms = self._electrodes.rest_rms, self._electrodes.mains_rms
-            self._channels = self._verdicts(self._fault, rest_rms, mains_rms, self._clipped)
+            rules = self._electrodes
+            self._channels = self._verdicts(
+                self._fault, rules.noise_rms, rules.rest_rms, rules.mains_rms, self._clipped
+            )
         return self._channels
 
     def _check(self, now: Snapshot, envelope: FloatArray) -> None:
@@ -163,12 +165,13 @@ class QualityMonitor:
     def _verdicts(
         self,
         fault: NDArray[np.int64],
+        noise_rms: FloatArray,
         rest_rms: FloatArray,
         mains_rms: FloatArray,
         clipped: FloatArray,
     ) -> tuple[ChannelQuality, ...]:
         rules = self._electrodes
-        found = np.array((rules.noisy(rest_rms), rules.humming(rest_rms, mains_rms), clipped > 0))
+        found = np.array((rules.noisy(noise_rms), rules.humming(rest_rms, mains_rms), clipped > 0))
         ranks = np.maximum(fault, (found * _RANKS[1:_FIRST_UNSAFE]).max(axis=0)) * self._is_muscle
         problems = [_PROBLEMS[rank] for rank in ranks.tolist()]
         columns = (rest_rms.tolist(), mains_rms.tolist(), clipped.tolist())
@@ -186,7 +189,7 @@ class _Assessor(QualityMonitor):
         self.update(samples, np.broadcast_to(0.0, samples.shape))
         rest_rms, mains_rms = np.sqrt(np.maximum(self._powers, 0) / self._checks)
         clipped = clipped * (np.round(clipped * len(samples)) >= _CLIPPED_SAMPLES)
-        return self._verdicts(self._gravest, rest_rms, mains_rms, clipped)
+        return self._verdicts(self._gravest, rest_rms, rest_rms, mains_rms, clipped)
 
     def _check(self, now: Snapshot, envelope: FloatArray) -> None:
         super()._check(now, envelope)

@@ -24,6 +24,8 @@ from myostation.simulation.wearer import Senses, Wearer
 
 _SUBSTEPS = 2
 _STEP_S = TICK_S / _SUBSTEPS
+_OPENING_REST_S = 1.5
+"""Given no cue, the wearer rests this long and then moves freely."""
 _HANDLING_S = 0.8
 """How long it takes to pick the load up, or put it down."""
 
@@ -58,7 +60,8 @@ class Plant:
         self._forcing = Forcing([0.0] * joints, [0.0] * joints, [None] * joints, [0.0] * joints)
         self._excitations = [0.0] * len(anatomy.muscles)
         self._load_kg = options.load_kg
-        self._wants_load = True
+        self._wants_load = False
+        self._cued = False
         self._ticks = 0
 
     def advance(self, ticks: int, commands: Mapping[str, float]) -> tuple[FloatArray, ...]:
@@ -73,6 +76,7 @@ class Plant:
     def cue(self, cue: Cue) -> None:
         """Instruct the wearer and the operator. Joints that this rig lacks are passed over."""
         _check(cue)
+        self._cued = True
         time_s, mechanism = self._ticks * TICK_S, self._mechanism
         for j, (joint, lock) in enumerate(zip(self._anatomy.joints, self._locks, strict=True)):
             angle, velocity = mechanism.angles[j], mechanism.velocities[j]
@@ -123,6 +127,8 @@ class Plant:
 
     def _tick(self, commands: Mapping[str, float]) -> tuple[FloatArray, ...]:
         time_s, forcing, mechanism = self._ticks * TICK_S, self._forcing, self._mechanism
+        if not self._cued and time_s >= _OPENING_REST_S:
+            self.cue(Cue())
         self._ticks += 1
         carrying = self._wants_load and forcing.imposed_rad.count(None) == len(self._locks)
         wanted_kg = self._load_kg if carrying else 0.0

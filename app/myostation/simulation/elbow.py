@@ -35,7 +35,7 @@ def elbow_mechanism(options: Options) -> Hinge:
     bulk = options.mass_kg / 75.0
     tissue = Tissue((0.0, radians(140)), (0.9 * bulk, 2.5 * bulk), damping_nms=0.15 * bulk)
     grip_m = forearm_m + 0.4 * hand_m
-    return Hinge(forearm + hand, _BRACE, grip_m, tissue, _DRIVE, radians(_ELBOW.swing_deg[0]))
+    return Hinge(forearm + hand, _BRACE, grip_m, tissue, _DRIVE, radians(_ELBOW.rest_deg))
 
 
 def build_elbow(options: Options) -> Plant:

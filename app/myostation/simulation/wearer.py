@@ -60,10 +60,10 @@ class Wearer:
         self._trackers = list(map(AngleTracker, limb.angles, self._strengths_nm))
         self._pushers = list(map(TorqueTracker, self._strengths_nm))
         self._recruitment = Recruitment(len(self._joints))
-        self._cue, self._cued_s = Cue(), 0.0
+        self._cue, self._cued_s = Cue(Action.RELAX), 0.0
         self._unread: list[tuple[Cue, float]] = []
         self._paths: list[Path | None] = [None] * len(self._joints)
-        self.tones = [1.0] * len(self._joints)
+        self.tones = [0.0] * len(self._joints)
         """For each joint, from 0 when it is slack to 1 when the wearer controls its angle."""
         self._busiest = 0.0
         self._effort_goals = [0.0] * len(self._muscles)

@@ -13,6 +13,7 @@ from myostation.core.calibration import Calibration
 from myostation.core.cue import Action, Cue
 from myostation.core.errors import CalibrationError, DeviceError, MyoStationError
 from myostation.core.recording import Recording
+from myostation.engine.logbook import CALIBRATION
 from myostation.visit.capture import Capture
 from myostation.visit.feedback import EffortGauge, Level
 from myostation.visit.visit import Visit
@@ -125,6 +126,8 @@ class Wizard:
         status = self.visit.status
         if self.visit.stops != self._stops:
             return "STOP was pressed."
+        if status.state.is_live:
+            return "The robot is armed. Stop it before you calibrate."
         if status.playback and (status.playback.paused or status.playback.ended):
             return "The replay is not playing."
         return status.storage_error or next((s.problem for s in status.links if s.problem), "")
@@ -150,7 +153,7 @@ class Wizard:
     def _begin(self) -> None:
         step, visit = self.step, self.visit
         label = f"{self.protocol.name}: {step.key}"
-        self._trial_id = visit.start_trial(label, "calibration", duration_s=step.duration_s)
+        self._trial_id = visit.start_trial(label, CALIBRATION, duration_s=step.duration_s)
         start_s = visit.trials[self._trial_id].start_s
         self._capture = Capture(visit.engine.ring, visit.layout.streams, start_s)
         visit.notify(step.cue)

@@ -1,0 +1,70 @@
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from myostation.core.channels import Kind
+from myostation.core.errors import InputError
+from myostation.core.layout import Joint
+from myostation.devices.assignment import assigned, assignments
+from myostation.devices.rig import ChannelSpec, DeviceSpec, Rig
+from myostation.devices.rig_file import find_rig, load_rig, save_rig
+from myostation.engine.client import SimulatedEngine
+
+RELEASED = Path(__file__).parent / "released" / "rig-v1.toml"
+
+
+def layout_of(rig):
+    engine = SimulatedEngine(rig)
+    engine.close()
+    return engine.layout
+
+
+def test_a_version_1_rig_opens():
+    muscles, outputs = (("flexor",), ("triceps",)), ("elbow motor",)
+    assert load_rig(RELEASED) == Rig(
+        "Bench elbow",
+        (DeviceSpec("arm", "virtual:elbow", {"seed": 0, "load_kg": 1.5}),),
+        (ChannelSpec("arm/biceps", "flexor", Kind.EMG, "mV"),),
+        (Joint("elbow", "elbow angle", "elbow torque", *muscles, outputs, "wearer"),),
+        60.0,
+        "Every key of version 1",
+    )
+
+
+def test_a_saved_rig_is_found_again_unchanged(home):
+    rig = replace(load_rig(RELEASED), name='../Kö "1"')
+    assert save_rig(rig).parent == home / "rigs"
+    assert find_rig(rig.name) == rig
+
+
+def test_the_channel_list_gives_back_the_same_layout():
+    rig = load_rig(RELEASED)
+    layout = layout_of(rig)
+    assert layout_of(assigned(rig, assignments(layout))) == layout
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "named"),
+    [
+        ("format_version = 1", "format_version = 2", "newer"),
+        ("mains_hz = 60", "mains_hz = 55", "mains_hz"),
+        ("mains_hz = 60", "mains_hz = ", "line 4"),
+        ('name = "arm"', "", "devices[1].name"),
+        ("virtual:elbow", "elbow", "devices[1].source"),
+        ('kind = "emg"', 'kind = "eeg"', "channels[1].kind"),
+        ("positive", "postive", "joints[1].postive"),
+        ('["triceps"]', '"triceps"', "joints[1].negative"),
+        ('"wearer"', '"both"', "joints[1].torque_reads"),
+        ("arm/biceps", "arm/bicep", "arm/bicep"),
+        ('["triceps"]', '["flexor"]', "'flexor' twice"),
+        ('angle = "elbow angle"', 'angle = "triceps"', "no angle channel"),
+        ("elbow motor", "knee motor", "knee motor"),
+    ],
+)
+def test_a_mistake_is_named(tmp_path, right, wrong, named):
+    path = tmp_path / "rig.toml"
+    path.write_text(RELEASED.read_text().replace(right, wrong))
+    with pytest.raises(InputError, match=re.escape(named)):
+        layout_of(load_rig(path))
