@@ -156,11 +156,13 @@ def test_a_visit_with_data_keeps_its_subject(user):
 
 def test_markup_and_long_words_stay_text(user):
     hostile = "<b>R&D</b>" + "W" * 50
+    user.add_subject("W" * 40)
     user.start_demo()
     signals = user.window.pages["signals"]
     user.click(signals.channels)
     user.type(user.dialog().rows["elbow/biceps"].name, hostile)
     user.click(user.dialog().ok)
+    assert user.visit.layout.muscles[0].name == hostile
     user.type(signals.label, hostile)
     user.record(0.3)
     assert user.go("review").trials.item(0, 1).text() == hostile
@@ -168,7 +170,7 @@ def test_markup_and_long_words_stay_text(user):
     user.click(frame.go)
     user.click(user.go("calibrate").wizard.cancel)
     user.add_subject("<b>&")
-    assert user.window.bar.subject.text() == "DEMO"
+    assert user.workspace.subject.code == "W" * 40
     assert user.window.minimumSizeHint().width() <= 1366
     for shown in user.window.findChildren(QLabel):
         assert "<b>" not in shown.text() or shown.textFormat() == Qt.TextFormat.PlainText
@@ -195,3 +197,16 @@ def test_a_replay_shows_its_readers_warnings_and_can_repeat(user, cut_short):
     user.click(user.window.replay.repeat)
     user.wait(0.5)
     assert user.visit.status.playback.position_s == pytest.approx(0.5, abs=0.1)
+
+
+def test_the_subjects_stop_works_while_a_dialog_is_open(user):
+    user.start_demo()
+    cue = _cue_window(user)
+    assert QTest.qWaitForWindowExposed(cue)
+    user.click(user.window.pages["signals"].channels)
+    before = user.visit.stops
+    # Sent to the window, where Qt applies a dialog's modality, and not straight to the button.
+    QTest.mouseClick(
+        cue.windowHandle(), Qt.MouseButton.LeftButton, pos=cue.stop.geometry().center()
+    )
+    assert user.visit.stops > before

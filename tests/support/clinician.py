@@ -7,11 +7,20 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit
 
 from myostation.engine.client import SimulatedEngine
+from myostation.engine.messages import Rewire
 from myostation.engine.process import ProcessEngine
 from myostation.gui.main_window import MainWindow
 from myostation.gui.workspace import Workspace
 from myostation.visit.wizard import Phase
 from tests.support.visits import assume_mvc, quick
+
+
+class QuickEngine(SimulatedEngine):
+    def __init__(self, rig, _progress):
+        super().__init__(quick(rig))
+
+    def call(self, request):
+        super().call(Rewire(quick(request.rig)) if isinstance(request, Rewire) else request)
 
 
 class Clinician:
@@ -20,7 +29,7 @@ class Clinician:
     def __init__(self, real_time=False, size=(1366, 740)):
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.real_time = real_time
-        engine = ProcessEngine if real_time else lambda rig, _: SimulatedEngine(quick(rig))
+        engine = ProcessEngine if real_time else QuickEngine
         self.workspace = Workspace(engine)
         self.window = MainWindow(self.workspace)
         self.window.resize(*size)

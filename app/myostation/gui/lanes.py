@@ -12,6 +12,7 @@ from myostation.visit.visit import Visit
 _LEAST_VOLTS = 1e-4
 """A quiet muscle is not magnified until its noise looks like effort."""
 _JOINT_COLOUR = 6
+_RELAXING_S = 1.0
 
 
 def windows(ring: Ring, span_s: float, frozen: bool = False) -> dict[str, Window]:
@@ -36,7 +37,8 @@ def since(sources: dict[str, Window], time_s: float) -> dict[str, Window]:
 
 def calibrated_s(visit: Visit) -> float:
     """When the last calibration ended. Its maximal efforts would dwarf what follows."""
-    return next((e.time_s for e in reversed(visit.events) if "calibration" in e.details), 0.0)
+    ends_s = (e.time_s + _RELAXING_S for e in reversed(visit.events) if "calibration" in e.details)
+    return next(ends_s, 0.0)
 
 
 def newest_s(visit: Visit) -> float:

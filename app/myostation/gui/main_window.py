@@ -76,6 +76,8 @@ class MainWindow(QMainWindow):
     def show_page(self, name: str) -> None:
         if self._stack.currentWidget() is not self.pages[name]:
             self.toast.clear()
+        if not self.nav[name].hasFocus():
+            self.setFocus()
         self._stack.setCurrentWidget(self.pages[name])
         self.nav[name].setChecked(True)
 
@@ -153,7 +155,7 @@ class MainWindow(QMainWindow):
     def _refresh(self) -> None:
         working = self.workspace.task is not None
         if working and (focus := self.focusWidget()) and self._stack.isAncestorOf(focus):
-            focus.clearFocus()
+            self.setFocus()
         self._stack.setEnabled(not working)
         if self._closing and not working:
             self._closing = False

@@ -44,8 +44,6 @@ class TopBar(QFrame):
         self.setProperty("role", "bar")
         self.subject = Button("", "flat", "subject")
         self.rig = Button("", "flat", "plug")
-        self.rig.setMaximumWidth(300)
-        self.subject.setMaximumWidth(220)
         self.origin, self.link, self.elapsed, self.state = Pill(), Pill(), Pill(), Pill()
         self.record = Button("Record", "", "record")
         self.record.setToolTip("Start or stop a trial (Ctrl+R)")
@@ -66,8 +64,13 @@ class TopBar(QFrame):
 
     def _describe(self) -> None:
         subject, visit = self._workspace.subject, self._workspace.visit
-        self.subject.setText(subject.code if subject else "No subject")
-        self.rig.setText(visit.rig.name if visit else "No rig")
+        for button, text, room_px in (
+            (self.subject, subject.code if subject else "No subject", 160),
+            (self.rig, visit.rig.name if visit else "No rig", 240),
+        ):
+            middle = Qt.TextElideMode.ElideMiddle
+            button.setText(button.fontMetrics().elidedText(text, middle, room_px))
+            button.setToolTip(text)
         self.origin.set(ORIGINS[visit.layout.origin] if visit else "", Tone.ACCENT)
         self.origin.setVisible(bool(self.origin.text()))
         self.link.setVisible(visit is not None)

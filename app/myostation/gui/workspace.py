@@ -265,6 +265,7 @@ class Workspace(QObject):
             )
 
     def toggle_recording(self) -> None:
+        self.moved_on.emit()
         with self.attempt():
             if problem := self.blocker():
                 raise InputError(problem)

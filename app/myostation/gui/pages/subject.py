@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListWidget
 from myostation.core.errors import InputError, MyoStationError
 from myostation.gui.connecting import Connector
 from myostation.gui.dialogs.files import show_in_folder
-from myostation.gui.layouts import TextTable, column, row
+from myostation.gui.layouts import TextTable, column, row, scrolled
 from myostation.gui.pages.page import MARGINS, Page
 from myostation.gui.pages.subject_form import SubjectForm
 from myostation.gui.widgets.basics import Button, Card, Tone, label
@@ -39,6 +39,7 @@ class SubjectPage(Page):
         self.new = Button("New subject", "", "plus")
         self.form = SubjectForm()
         self.title = label(role="title")
+        self.title.setMinimumWidth(120)
         self.save = Button("Save", "primary", "check")
         self.onwards = Button("")
         self.visits = TextTable(("Date", "Rig", "Trials", "Recorded", "File"))
@@ -54,7 +55,7 @@ class SubjectPage(Page):
         earlier.body.addWidget(self.visits, 1)
         earlier.body.addLayout(row(self._no_visits, None, self.reveal, self.replay))
         main = column(row((self.title, 1), self.onwards, self.save), self.form, (earlier, 1))
-        layout = row(people, (main, 1), spacing=16)
+        layout = row(people, (scrolled(main), 1), spacing=16)
         layout.setContentsMargins(*MARGINS)
         self.setLayout(layout)
 

@@ -84,9 +84,9 @@ class Button(QPushButton):
     def set_blocker(self, reason: str) -> None:
         if reason != self.blocker:
             self.blocker = reason
-            if reason:
+            if reason and self.hasFocus():
                 # Qt would hand the focus on, and the next space bar would press a stranger.
-                self.clearFocus()
+                self.window().setFocus()
             self.setEnabled(not reason)
             self.setToolTip(self._tip)
             self.setAccessibleDescription(reason)

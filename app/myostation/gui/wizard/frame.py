@@ -232,5 +232,6 @@ class WizardFrame(QWidget):
         if workspace.wizard:
             workspace.wizard.close()
         workspace.wizard, workspace.calibrating, self.outcome = None, False, None
+        self.window().setFocus()
         workspace.moved_on.emit()
         workspace.changed.emit()
