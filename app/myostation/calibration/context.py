@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from myostation.calibration.drive import Drive
 from myostation.core.calibration import Calibration
 from myostation.core.layout import Layout
 from myostation.core.subject import Subject
@@ -16,6 +17,9 @@ _CHANGES = {
     "rig": "it was made on another rig",
     "side": "it was made on the other side of the body",
     "muscles": "the EMG channels have changed",
+    "joints": "the joints have other muscles now",
+    "sensors": "the joints' sensors have changed",
+    "links": "the segment lengths have changed",
     "electrodes": "the electrodes have been placed anew",
     "chain": "the envelope filter has changed",
 }
@@ -30,6 +34,8 @@ class Context:
     """Names one placement of the electrodes."""
     calibrations: Mapping[str, Calibration] = field(default_factory=dict)
     """The accepted ones by key, stale or not."""
+    drive: Drive | None = None
+    """The passive motion that a wizard is about to run."""
 
     def basis(self, aspects: Iterable[str]) -> dict[str, str]:
         """The present value of each aspect. One that names a calibration's key gives its id."""
@@ -37,7 +43,7 @@ class Context:
 
     def staleness(self, calibration: Calibration) -> str:
         """Why a calibration no longer holds; empty while it does."""
-        if self.subject is None or calibration.subject != self.subject.code:
+        if self.subject is None or calibration.subject not in ("", self.subject.code):
             return "it belongs to another subject"
         for aspect, value in calibration.basis.items():
             if self._aspect(aspect) != value:
@@ -48,6 +54,9 @@ class Context:
         calibration = self.calibrations.get(key)
         return None if calibration is None or self.staleness(calibration) else calibration
 
+    def valid_ids(self) -> set[str]:
+        return {c.id for key, c in self.calibrations.items() if self.valid(key)}
+
     def _aspect(self, aspect: str) -> str:
         match aspect:
             case "rig":
@@ -56,6 +65,15 @@ class Context:
                 return self.subject.side if self.subject else ""
             case "muscles":
                 return json.dumps([(c.name, c.source, c.kind, c.unit) for c in self.layout.muscles])
+            case "joints":
+                return json.dumps([(j.name, j.positive, j.negative) for j in self.layout.joints])
+            case "sensors":
+                layout = self.layout
+                names = [name for j in layout.joints for name in (j.angle, j.torque) if name]
+                channels = [(c.source, c.unit) for c in map(layout.channel, names)]
+                return json.dumps([channels, [(j.name, j.torque_reads) for j in layout.joints]])
+            case "links":
+                return json.dumps(sorted(self.subject.segments_m.items()) if self.subject else [])
             case "electrodes":
                 return self.electrodes
             case "chain":

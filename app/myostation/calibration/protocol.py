@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
 from myostation.calibration.context import EMG_BASIS, Context
+from myostation.calibration.drive import Drive
 from myostation.calibration.outcome import Outcome
 from myostation.core.cue import Cue
 from myostation.core.options import Option, Settings, complete
@@ -34,6 +35,10 @@ class Step:
     """The least time since the last step ended."""
     muscles: tuple[str, ...] = ()
     """Whose activity is fed back."""
+    drive: Drive | None = None
+    """The robot moves the limb. The operator arms it for each such step."""
+    must_relax: bool = False
+    """Show whether the muscles are relaxed, and the share of the time that they were."""
 
 
 class Protocol(ABC):
@@ -42,6 +47,8 @@ class Protocol(ABC):
     purpose: ClassVar[str]
     file_hint: ClassVar[str]
     """What recordings must hold to stand in for the live steps."""
+    personal: ClassVar[bool] = True
+    """False if it describes the robot alone, and so serves every wearer that fits it."""
 
     def __init__(self, context: Context, joint: str = "", settings: Settings | None = None) -> None:
         self.context = context
@@ -71,6 +78,10 @@ class Protocol(ABC):
     def rests_on(self) -> tuple[str, ...]:
         """The aspects of the context, and the other calibrations, whose change outdates it."""
         return EMG_BASIS
+
+    def channels(self) -> tuple[str, ...]:
+        """The rig's channels that a recording must supply."""
+        return tuple(muscle.name for muscle in self.context.layout.muscles)
 
     @abstractmethod
     def steps(self) -> tuple[Step, ...]: ...

@@ -6,19 +6,10 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from myostation.calibration.context import Context
+from myostation.core.joint_state import JointState
 from myostation.core.layout import Joint
 from myostation.core.options import Option, Settings, complete
 from myostation.core.outputs import Mode
-
-
-@dataclass(slots=True)
-class JointState:
-    """NaN where the joint has no such sensor, or it has not spoken yet."""
-
-    angle_deg: float = float("nan")
-    velocity_deg_per_s: float = float("nan")
-    acceleration_deg_per_s2: float = float("nan")
-    actuator_torque_nm: float = float("nan")
 
 
 @dataclass(slots=True)
@@ -28,6 +19,8 @@ class WearerState:
     envelopes: dict[str, float] = field(default_factory=dict)
     """By muscle, in the channel's unit."""
     joints: dict[str, JointState] = field(default_factory=dict)
+    active: bool = False
+    """Whether commands are being sent. While not, a controller must not wind up."""
 
 
 class Controller(ABC):
@@ -36,6 +29,8 @@ class Controller(ABC):
     summary: ClassVar[str]
     mode: ClassVar[Mode] = Mode.TORQUE
     options: ClassVar[tuple[Option, ...]] = ()
+    offered: ClassVar[bool] = True
+    """False for one that only a wizard may choose."""
 
     def __init__(self, context: Context, settings: Settings) -> None:
         """Only called once every calibration in `needs` is valid."""
@@ -56,6 +51,9 @@ class Controller(ABC):
     @abstractmethod
     def needs(cls, context: Context, settings: Settings) -> tuple[str, ...]:
         """The keys of the calibrations that it runs on."""
+
+    def begin(self) -> None:  # noqa: B027
+        """The operator has pressed Start."""
 
     def adjust(self, settings: Settings) -> None:
         """Take new settings while running."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from myostation.control.controller import JointState
+from myostation.core.joint_state import JointState
 from myostation.core.outputs import Mode, Output
 from myostation.core.subject import Limits
 

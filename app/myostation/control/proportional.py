@@ -43,12 +43,15 @@ class Proportional(Controller):
         floors = rest.parameters["envelope"] if rest else {}
         # A baseline taken after the MVC may be too near it to leave a usable span.
         self._rest = {m: min(floors.get(m, 0.0), 0.5 * mvc) for m, mvc in self._mvc.items()}
-        self._gain_nm = Eased(self._set_gain_nm())
-        self._dead_band = Eased(self._set_dead_band())
+        self.begin()
 
     @classmethod
     def needs(cls, context: Context, settings: Settings) -> tuple[str, ...]:
         return ("mvc",)
+
+    def begin(self) -> None:
+        self._gain_nm = Eased(self._set_gain_nm())
+        self._dead_band = Eased(self._set_dead_band())
 
     def step(self, state: WearerState, dt_s: float) -> Mapping[str, float]:
         gain_nm = self._gain_nm.towards(self._set_gain_nm(), dt_s)

@@ -2,9 +2,10 @@
 
 from myostation.control.controller import Controller
 from myostation.control.proportional import Proportional
+from myostation.control.tracking import Tracking
 from myostation.core.errors import InputError
 
-CONTROLLERS: dict[str, type[Controller]] = {c.name: c for c in (Proportional,)}
+CONTROLLERS: dict[str, type[Controller]] = {c.name: c for c in (Proportional, Tracking)}
 DEFAULT_CONTROLLER = Proportional.name
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from myostation.control.controller import JointState
+from myostation.core.joint_state import JointState
 from myostation.core.subject import Limits
 
 RANGE_TOLERANCE_DEG = 10.0

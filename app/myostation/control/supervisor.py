@@ -88,6 +88,7 @@ class Supervisor:
 
         The controller also runs while nothing is sent, so that its wishes can be watched first.
         """
+        wearer.active = self.state is State.ACTIVE
         wanted = self._ask(controller, wearer, dt_s)
         if self.state is State.ACTIVE:
             dt_s = min(dt_s, MAX_STEP_S)
@@ -121,6 +122,9 @@ class Supervisor:
             asked = controller.step(wearer, dt_s) if controller else {}
             joints = self._outputs if self.state.is_live else asked
             wanted = {joint: float(asked[joint]) for joint in joints}
+        except SafetyError as error:
+            self.trip(str(error))
+            return {}
         except Exception as error:
             if self.state.is_live:
                 self.trip(f"The controller failed ({type(error).__name__}: {error}).")

@@ -23,6 +23,7 @@ class Calibration:
     created: str
     """ISO 8601, with its offset."""
     subject: str
+    """Empty for one that describes the robot, whoever wears it."""
     rig: str
     method: str
     parameters: Mapping[str, Any]

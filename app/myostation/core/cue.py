@@ -44,3 +44,5 @@ class Cue:
     """Joints that the operator fixes mechanically, and at which angle."""
     worn: bool = True
     """False while the robot runs with nobody in it."""
+    load_kg: float | None = None
+    """What the subject is handed to hold. None leaves it to them."""

@@ -78,6 +78,7 @@ class Engine:
         paced = [block for block in blocks if block.stream == lead.name]
         if paced:
             dt_s = sum(len(block.samples) for block in paced) / lead.rate_hz
+            self._pipeline.estimate(paced, dt_s)
             self.supervisor.step(self._controller, self._pipeline.wearer, dt_s)
             if self.supervisor.state.is_live:
                 self._latencies_s.append(time.perf_counter() - read_s)
@@ -126,6 +127,8 @@ class Engine:
             case m.Start(stops):
                 self._refuse_after_stop(stops)
                 self.supervisor.start()
+                if self._controller:
+                    self._controller.begin()
             case m.ClearFault():
                 self.supervisor.clear()
             case m.OpenSession(path):
@@ -239,7 +242,7 @@ class Engine:
     def _checks(self) -> tuple[Check, ...]:
         logbook = self._logbook
         problem = logbook.error or ("" if logbook.is_open else "No session is open to record into.")
-        if logbook.calibrating:
+        if logbook.calibrating and self._context.drive is None:
             problem = problem or "A calibration is being measured. Finish or cancel it."
         shown = problem and self._context.subject is not None
         return (*self._guard.checks(), *([Check(False, problem)] if shown else []))

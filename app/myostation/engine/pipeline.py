@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from myostation.calibration.context import Context
-from myostation.control.controller import JointState, WearerState
+from myostation.control.controller import WearerState
 from myostation.control.sensors import IMPOSSIBLE_SPEED_DEG_PER_S, Doubt
 from myostation.core.channels import Block, FloatArray, Kind, StreamInfo
+from myostation.core.joint_state import JointState
 from myostation.core.layout import Layout
 from myostation.core.units import degrees_per, newton_metres_per
 from myostation.engine.commands import command_stream
+from myostation.engine.estimates import Estimates, estimate_stream
 from myostation.engine.ring import Ring
 from myostation.signals.envelope import EnvelopeFilter
 from myostation.signals.kinematics import MotionFilter
@@ -31,13 +33,14 @@ def recorded_streams(layout: Layout) -> tuple[StreamInfo, ...]:
 
 
 def ring_tracks(layout: Layout) -> tuple[StreamInfo, ...]:
-    """What is recorded, and the envelopes, which can be computed again from it."""
+    """What is recorded, and what can be computed again from it."""
     envelopes = [
         StreamInfo(envelope_track(s.name), s.rate_hz, muscles, s.start_s)
         for s in layout.streams
         if (muscles := tuple(c for c in s.channels if c.kind.is_muscle))
     ]
-    return (*recorded_streams(layout), *envelopes)
+    estimates = estimate_stream(layout)
+    return (*recorded_streams(layout), *envelopes, *([estimates] if estimates else []))
 
 
 class _Muscles:
@@ -125,10 +128,13 @@ class Pipeline:
                 if name and (scale := per(layout.channel(name).unit)):
                     sensor = _Sensor(layout, name, self.wearer.joints[joint.name], scale * factor)
                     self._sensors.append((joint.name, sensor))
+        self._estimates = Estimates(context)
         self.calibrate(context)
 
     def calibrate(self, context: Context) -> None:
         """Take new calibrations, keeping every filter's state."""
+        if self._estimates.calibrations != context.valid_ids():
+            self._estimates = Estimates(context)
         mvc = context.valid("mvc")
         for muscles in self._muscles.values():
             levels = [mvc.parameters["mvc"][name] if mvc else None for name in muscles.names]
@@ -141,6 +147,12 @@ class Pipeline:
         for _, sensor in self._sensors:
             if sensor.stream == block.stream:
                 sensor.process(block.samples)
+        self._estimates.feed(block)
+
+    def estimate(self, paced: list[Block], dt_s: float) -> None:
+        """Call once all the blocks of a read are processed."""
+        for block in self._estimates.update(self.wearer, paced, dt_s):
+            self._ring.tracks[block.stream].write(block.first, block.samples)
 
     def quality(self) -> dict[str, ChannelQuality]:
         return {

@@ -1,16 +1,20 @@
 """What the subject is shown of their own effort while a step runs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from myostation.calibration.emg import amount
 from myostation.calibration.protocol import Step
-from myostation.core.cue import Action
+from myostation.core.cue import Action, Profile
+from myostation.core.units import degrees_per, newton_metres_per
 from myostation.engine.pipeline import envelope_track
 from myostation.visit.visit import Visit
 
 _SMOOTHING_S = 0.3
+_TRACKING_S = 0.05
+_RELAXED_OVER_REST = 1.6
 
 
 def recent_mean(visit: Visit, track: str, channel: str, seconds: float) -> float:
@@ -42,7 +46,7 @@ class EffortGauge:
         self._best: dict[tuple[str, ...], dict[str, float]] = {}
 
     def read(self, step: Step, measuring: bool) -> Level | None:
-        if not step.muscles:
+        if not step.muscles or step.cue.targets or step.drive:
             return None
         visit = self._visit
         levels = np.nan_to_num([envelope_level(visit, muscle) for muscle in step.muscles])
@@ -66,3 +70,74 @@ class EffortGauge:
         mark = max((level for key, level in best.items() if key != step.key), default=None)
         maximum = 1.25 * max(best.values()) if best else 40 * visit.status.quality[muscle].rest_rms
         return Level(value, max(maximum, value, 1e-12), mark, text)
+
+
+def joint_angle_deg(visit: Visit, joint: str) -> float:
+    return _sensor(visit, visit.layout.joint(joint).angle, degrees_per)
+
+
+def _sensor(visit: Visit, name: str, per: Callable[[str], float | None]) -> float:
+    scale = per(visit.layout.channel(name).unit) if name else None
+    if scale is None:
+        return float("nan")
+    stream, _ = visit.layout.locate(name)
+    return scale * recent_mean(visit, stream.name, name, _TRACKING_S)
+
+
+@dataclass(frozen=True, slots=True)
+class Tracked:
+    joint: str
+    target: Profile
+    unit: str
+    value: float
+
+
+class Follower:
+    """The angle or torque that a step sets a target for. Torque counts from its value at rest."""
+
+    def __init__(self, visit: Visit) -> None:
+        self._visit = visit
+        self._rest_nm = 0.0
+
+    def read(self, step: Step, measuring: bool) -> Tracked | None:
+        visit, cue = self._visit, step.cue
+        paths = {j: d.path_deg for j, d in step.drive.joints.items()} if step.drive else cue.targets
+        if not paths:
+            return None
+        name = cue.joint if cue.joint in paths else next(iter(paths))
+        if cue.action is not Action.TORQUE:
+            return Tracked(name, paths[name], "°", joint_angle_deg(visit, name))
+        joint = visit.layout.joint(name)
+        sign = 1 if joint.torque_reads == "wearer" else -1
+        torque_nm = sign * _sensor(visit, joint.torque, newton_metres_per)
+        if not measuring:
+            self._rest_nm = torque_nm
+        return Tracked(name, paths[name], "Nm", torque_nm - self._rest_nm)
+
+
+@dataclass(frozen=True, slots=True)
+class Relaxation:
+    active: tuple[str, ...]
+    """The muscles that are not relaxed just now."""
+    share: float
+    """Of the step so far, in which all were."""
+
+
+class Relaxometer:
+    def __init__(self, visit: Visit) -> None:
+        self._visit = visit
+        self._time_s = self._measured_s = self._relaxed_s = 0.0
+
+    def read(self, step: Step, measuring: bool) -> Relaxation | None:
+        visit, rest = self._visit, self._visit.context.valid("rest")
+        if not step.must_relax or rest is None:
+            return None
+        active = tuple(
+            muscle
+            for muscle, level in rest.parameters["envelope"].items()
+            if envelope_level(visit, muscle) > _RELAXED_OVER_REST * level
+        )
+        dt_s, self._time_s = visit.status.time_s - self._time_s, visit.status.time_s
+        self._measured_s = self._measured_s + dt_s if measuring else 0.0
+        self._relaxed_s = self._relaxed_s + dt_s * (not active) if measuring else 0.0
+        return Relaxation(active, self._relaxed_s / self._measured_s if self._measured_s else 1.0)

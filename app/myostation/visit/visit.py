@@ -8,9 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from myostation.calibration.context import Context
+from myostation.calibration.drive import Drive
 from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Protocol
+from myostation.calibration.registry import title_of
 from myostation.control.registry import DEFAULT_CONTROLLER, controller_named
+from myostation.control.tracking import Tracking
 from myostation.core.calibration import Calibration, Grade
 from myostation.core.errors import CalibrationError, DeviceError, InputError
 from myostation.core.layout import Layout
@@ -176,7 +179,7 @@ class Visit:
             id=f"{protocol.kind}-{_token()}",
             kind=protocol.kind,
             created=datetime.now().astimezone().isoformat(timespec="seconds"),
-            subject=protocol.context.subject.code,
+            subject=protocol.context.subject.code if protocol.personal else "",
             rig=self.layout.rig,
             method=outcome.method,
             parameters=outcome.parameters,
@@ -190,6 +193,22 @@ class Visit:
         self._adopt(calibration, f"Accepted: {protocol.name}.")
         return calibration
 
+    def reuse_obstacle(self, calibration: Calibration) -> str:
+        """Why a calibration from an earlier visit cannot serve in this one."""
+        return self.context.staleness(self._carried_over(calibration))
+
+    def reuse(self, calibration: Calibration) -> None:
+        """Take one from an earlier visit, on the operator's word that the electrodes match."""
+        title = title_of(calibration.key)
+        if reason := self.reuse_obstacle(calibration):
+            raise CalibrationError(f"{title} cannot be reused: {reason}.")
+        text = f"Reused: {title}, made {calibration.created}."
+        self._adopt(self._carried_over(calibration), text)
+
+    def _carried_over(self, calibration: Calibration) -> Calibration:
+        present = self.context.basis(a for a in calibration.basis if a == "electrodes")
+        return replace(calibration, basis={**calibration.basis, **present}, trials=())
+
     def _adopt(self, calibration: Calibration, text: str) -> None:
         self._set_context(calibrations={**self.context.calibrations, calibration.key: calibration})
         self._call(m.Keep(calibration))
@@ -202,6 +221,14 @@ class Visit:
         self._call(m.SetController(name, dict(settings or {})))
         self.controller = controller_named(name)
         self.settings = complete(self.controller.options, settings or {})
+
+    def set_drive(self, drive: Drive | None) -> None:
+        """Have the robot ready to move the limb, or (None) go back to the operator's controller."""
+        if drive is not None and self.context.drive is None:
+            self._set_aside = (self.controller.name, self.settings)
+        if drive is not self.context.drive:
+            self._set_context(drive=drive)
+            self.set_controller(*((Tracking.name, {}) if drive else self._set_aside))
 
     def arm(self, stops: int | None = None) -> None:
         """Enable the actuator, and record if nothing is being recorded.

@@ -12,13 +12,15 @@ from myostation.calibration.protocol import Protocol, Step
 from myostation.core.calibration import Calibration
 from myostation.core.cue import Action, Cue
 from myostation.core.errors import CalibrationError, DeviceError, MyoStationError
+from myostation.core.layout import Origin
 from myostation.core.recording import Recording
 from myostation.engine.logbook import CALIBRATION
 from myostation.visit.capture import Capture
-from myostation.visit.feedback import EffortGauge, Level
+from myostation.visit.feedback import EffortGauge, Follower, Level, Relaxation, Relaxometer, Tracked
 from myostation.visit.visit import Visit
 
 _MAX_LOST_SHARE = 0.05
+_PREPARATION_S = 3.0
 
 
 class Phase(StrEnum):
@@ -26,7 +28,9 @@ class Phase(StrEnum):
     """For the operator, who prepares the step and then calls `proceed`."""
     RESTING = "resting"
     COUNTDOWN = "countdown"
+    EASING_IN = "easing in"
     MEASURING = "measuring"
+    EASING_OUT = "easing out"
     DONE = "done"
 
 
@@ -44,11 +48,14 @@ class Wizard:
         self.interruption = ""
         """Why the step must be begun again."""
         self.level: Level | None = None
+        self.tracked: Tracked | None = None
+        self.relaxation: Relaxation | None = None
         self._gauge = EffortGauge(visit)
+        self._follower, self._relaxometer = Follower(visit), Relaxometer(visit)
         self._trial_ids: dict[str, str] = {}
         self._queue = list(self.steps)
         self._capture: Capture | None = None
-        self._trial_id = ""
+        self._trial_id, self._in_trial = "", False
         self._ended_s = -math.inf
         self._stops = visit.stops
         self._wait()
@@ -65,10 +72,16 @@ class Wizard:
     def remaining_s(self) -> float:
         return self.length_s - self.elapsed_s
 
-    def proceed(self) -> None:
-        """The operator is ready, or cuts the rest short."""
+    def proceed(self, stops: int | None = None) -> None:
+        """The operator is ready, or cuts the rest short.
+
+        For a step with a drive this arms the robot, so it must be the operator's deliberate act.
+        `stops` is as for `Visit.arm`.
+        """
         self.interruption, self._stops = "", self.visit.stops
-        if self.phase is Phase.WAITING:
+        if self.phase is Phase.WAITING and self.step.drive:
+            self._arm(stops)
+        elif self.phase is Phase.WAITING:
             self._rest()
         elif self.phase is Phase.RESTING:
             self._enter(Phase.COUNTDOWN, self.step.countdown_s)
@@ -79,7 +92,10 @@ class Wizard:
         self._wait()
 
     def tick(self) -> None:
-        self.level = self._gauge.read(self.step, self.phase is Phase.MEASURING)
+        measuring = self.phase is Phase.MEASURING
+        self.level = self._gauge.read(self.step, measuring)
+        self.tracked = self._follower.read(self.step, measuring)
+        self.relaxation = self._relaxometer.read(self.step, measuring)
         if self.phase in (Phase.WAITING, Phase.DONE):
             return
         try:
@@ -87,19 +103,21 @@ class Wizard:
                 self._interrupt(problem)
             elif self.phase is Phase.MEASURING:
                 self._measure()
-            elif self.remaining_s <= 0 and self.phase is Phase.RESTING:
-                self._enter(Phase.COUNTDOWN, self.step.countdown_s)
             elif self.remaining_s <= 0:
-                self._begin()
+                self._advance()
         except MyoStationError as error:
             self._interrupt(str(error))
 
     def run(self) -> Outcome:
         """Go through every step with no operator, which only a virtual wearer allows."""
+        if self.visit.layout.origin is not Origin.SIMULATED:
+            raise CalibrationError("A real rig needs an operator: calibrate it in the window.")
         while self.phase is not Phase.DONE:
             if self.interruption:
                 raise CalibrationError(self.interruption)
             if self.phase is Phase.WAITING:
+                if self.step.drive:
+                    self.visit.wait(_PREPARATION_S)
                 self.proceed()
             self.visit.wait(0.05)
             self.tick()
@@ -117,8 +135,11 @@ class Wizard:
 
     def close(self) -> None:
         """Let the subject go. Unless it was accepted, the last good calibration stays."""
+        if self.step.drive:
+            self.visit.stop()
         with contextlib.suppress(DeviceError):
             self._abandon("The wizard was cancelled.")
+            self.visit.set_drive(None)
             self.visit.notify(Cue())
         self._enter(Phase.DONE, 0.0)
 
@@ -126,7 +147,9 @@ class Wizard:
         status = self.visit.status
         if self.visit.stops != self._stops:
             return "STOP was pressed."
-        if status.state.is_live:
+        if self.step.drive and not status.state.is_live:
+            return status.fault or "The robot has stopped."
+        if status.state.is_live and not self.step.drive:
             return "The robot is armed. Stop it before you calibrate."
         if status.playback and (status.playback.paused or status.playback.ended):
             return "The replay is not playing."
@@ -137,6 +160,7 @@ class Wizard:
 
     def _wait(self) -> None:
         self._enter(Phase.WAITING, 0.0)
+        self.visit.set_drive(self.step.drive)
         self._relax()
 
     def _relax(self) -> None:
@@ -150,11 +174,45 @@ class Wizard:
         else:
             self._enter(Phase.COUNTDOWN, self.step.countdown_s)
 
-    def _begin(self) -> None:
+    def _advance(self) -> None:
+        """The phase's time is up."""
+        drive = self.step.drive
+        if self.phase is Phase.RESTING:
+            self._enter(Phase.COUNTDOWN, self.step.countdown_s)
+        elif self.phase is Phase.EASING_OUT:
+            self._end_trial()
+            self._next()
+        elif self.phase is Phase.EASING_IN:
+            self._begin(self._began_s + self.length_s)
+        elif drive:
+            self.visit.start()
+            self._enter(Phase.EASING_IN, drive.ease_s)
+        else:
+            self._start_trial(self.step.duration_s)
+            self._begin(self.visit.trials[self._trial_id].start_s)
+
+    def _arm(self, stops: int | None) -> None:
+        self._start_trial(None)
+        try:
+            self.visit.arm(stops)
+        except MyoStationError as error:
+            self._abandon(str(error))
+            raise
+        self._enter(Phase.COUNTDOWN, self.step.countdown_s)
+
+    def _start_trial(self, duration_s: float | None) -> None:
+        label = f"{self.protocol.name}: {self.step.key}"
+        self._trial_id = self.visit.start_trial(
+            label, CALIBRATION, self.step.cue.load_kg or 0.0, duration_s
+        )
+        self._in_trial = True
+
+    def _end_trial(self) -> None:
+        self._in_trial, self._capture, self._ended_s = False, None, self.visit.status.time_s
+        self.visit.stop_trial()
+
+    def _begin(self, start_s: float) -> None:
         step, visit = self.step, self.visit
-        label = f"{self.protocol.name}: {step.key}"
-        self._trial_id = visit.start_trial(label, CALIBRATION, duration_s=step.duration_s)
-        start_s = visit.trials[self._trial_id].start_s
         self._capture = Capture(visit.engine.ring, visit.layout.streams, start_s)
         visit.notify(step.cue)
         visit.note("step", step.title, {"calibration": self.protocol.key, "step": step.key})
@@ -164,8 +222,17 @@ class Wizard:
     def _measure(self) -> None:
         assert self._capture is not None
         self._capture.collect()
-        if self.visit.status.recording:
-            return
+        step = self.step
+        if step.drive and self.remaining_s <= 0:
+            self._enter(Phase.EASING_OUT, step.drive.ease_s)
+            self._keep()
+        elif not self.visit.status.recording:
+            self._keep()
+            self._end_trial()
+            self._next()
+
+    def _keep(self) -> None:
+        assert self._capture is not None
         step = self.step
         recording = self._capture.recording(step.key, step.duration_s)
         for signal in recording.signals:
@@ -173,9 +240,10 @@ class Wizard:
             if np.isfinite(signal.values).sum() + 1 < (1 - _MAX_LOST_SHARE) * wanted:
                 raise CalibrationError(f"Too much of {signal.channel.name} was lost.")
         self.recordings[step.key], self._trial_ids[step.key] = recording, self._trial_id
-        self._capture, self._ended_s = None, self.visit.status.time_s
-        self._queue.pop(0)
-        if self._queue and self.step.setup != step.setup:
+
+    def _next(self) -> None:
+        step = self._queue.pop(0)
+        if self._queue and (self.step.setup != step.setup or self.step.drive or step.drive):
             self._wait()
             return
         self._relax()
@@ -185,10 +253,9 @@ class Wizard:
             self._enter(Phase.DONE, 0.0)
 
     def _abandon(self, cause: str) -> None:
-        if self._capture is not None:
-            self._capture, self._ended_s = None, self.visit.status.time_s
+        if self._in_trial:
+            self._end_trial()
             self.visit.note("step", f"Abandoned. {cause}")
-            self.visit.stop_trial()
 
     def _interrupt(self, cause: str) -> None:
         self.interruption = cause

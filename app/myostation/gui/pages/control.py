@@ -47,7 +47,9 @@ class ControlPage(VisitPage):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "control", "Assistance is armed and watched here.")
         self.meters: dict[str, JointMeter] = {}
-        self.controller = ChoiceBox({name: kind.title for name, kind in CONTROLLERS.items()})
+        self.controller = ChoiceBox(
+            {name: kind.title for name, kind in CONTROLLERS.items() if kind.offered}
+        )
         self.controller.setAccessibleName("Controller")
         self._summary, self._options = label(role="muted", wrap=True), column()
         settings = Card("Controller")
