@@ -1,7 +1,7 @@
 """A calibration's steps and its fit. It knows neither the window nor the engine."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
@@ -39,6 +39,19 @@ class Step:
     """The robot moves the limb. The operator arms it for each such step."""
     must_relax: bool = False
     """Show whether the muscles are relaxed, and the share of the time that they were."""
+
+
+@dataclass(frozen=True, slots=True)
+class TryOut:
+    """Lets the subject see what a result would command, while the actuator stays off."""
+
+    title: str
+    unit: str
+    limit: float
+    """The reading stays between `-limit` and `limit`."""
+    muscles: tuple[str, ...]
+    read: Callable[[Mapping[str, float]], float]
+    """From the live envelope of each of `muscles`, in its channel's unit."""
 
 
 class Protocol(ABC):
@@ -93,6 +106,9 @@ class Protocol(ABC):
     @abstractmethod
     def fit_files(self, recordings: Sequence[Recording]) -> Outcome:
         """Fit recordings made elsewhere, whose channels bear the rig's names."""
+
+    def try_out(self, outcome: Outcome) -> TryOut | None:
+        return None
 
     def number(self, key: str) -> float:
         return float(self.settings[key])
