@@ -9,6 +9,7 @@ import tempfile
 import time
 
 import numpy as np
+import psutil
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -89,6 +90,7 @@ def whole_path(channels, seconds):
         emg = stream_of(session, "emg")
         wrong = np.count_nonzero((emg != device.emg_mv(first, len(emg))).any(axis=1))
     if status.state != "active":
+        show("Frame to command, until then", latencies_s)
         raise SystemExit(f"Assistance stopped during the run: {status.fault}")
     show("Frame to command", latencies_s[:-frames])
     show("The same, with the window drawing flat out", latencies_s[-frames:])
@@ -99,12 +101,18 @@ def whole_path(channels, seconds):
     print(f"Samples: {len(emg)} stored, {status.trial.lost} lost, {wrong} unlike those sent")
 
 
+def busy_cores():
+    return psutil.cpu_percent(0.5) / 100 * psutil.cpu_count()
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--channels", type=int, default=16)
     parser.add_argument("--seconds", type=float, default=20.0, help="after the plots have filled")
     args = parser.parse_args()
-    print(f"{args.channels} channels at {RATE_HZ} Hz; load average {os.getloadavg()[0]:.1f}")
+    print(
+        f"{args.channels} channels at {RATE_HZ} Hz; other work keeps {busy_cores():.1f} cores busy"
+    )
     with tempfile.TemporaryDirectory() as home:
         os.environ["MYOSTATION_HOME"] = home
         bare_echo(args.channels, min(args.seconds, 5.0))

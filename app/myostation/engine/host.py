@@ -22,6 +22,7 @@ from myostation.core.log import log_path, start_logging
 from myostation.devices.rig import Rig
 from myostation.engine.loop import Engine
 from myostation.engine.messages import Report, Request, Rewire, Signals, Wired
+from myostation.engine.priority import ask_for_promptness
 from myostation.engine.ring import Ring
 
 _REPORT_EVERY_S = 0.04
@@ -134,6 +135,7 @@ def run(rig: Rig, pipe: Connection, cells: MutableSequence[int], share_samples: 
     # Ctrl+C reaches the whole process group; the parent answers it with an orderly stop.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     start_logging()
+    ask_for_promptness()
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     # A full collection over scipy's objects would stall the loop for tens of milliseconds.
     gc.freeze()
