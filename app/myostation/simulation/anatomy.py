@@ -7,14 +7,24 @@ from myostation.simulation.muscles import Muscle
 
 
 @dataclass(frozen=True, slots=True)
+class Stride:
+    """One joint's part in a rhythm: cosines that all peak at `peak_share` of the period."""
+
+    period_s: float
+    mean_deg: float
+    harmonics_deg: tuple[float, ...]
+    peak_share: float
+
+
+@dataclass(frozen=True, slots=True)
 class JointSpec:
     name: str
     range_deg: tuple[float, float]
     """Where it can be locked, and where the wearer is willing to take it."""
     rest_deg: float
     """About where it hangs when relaxed."""
-    swing_deg: tuple[float, float]
-    """The ends of the movement that the wearer repeats when given no instruction."""
+    habit: tuple[float, float] | Stride
+    """What the wearer repeats when given no instruction: a swing's ends in degrees, or a gait."""
 
     def reachable_rad(self, angle_deg: float) -> float:
         return math.radians(max(self.range_deg[0], min(self.range_deg[1], angle_deg)))
@@ -26,3 +36,10 @@ class Anatomy:
     muscles: tuple[Muscle, ...]
     neighbours: tuple[tuple[str, str], ...] = ()
     """Pairs of muscles whose electrodes pick up a little of each other."""
+    has_hand: bool = True
+    """Whether the limb can hold a load."""
+
+    @property
+    def measured(self) -> list[int]:
+        """The muscles that have an electrode."""
+        return [i for i, muscle in enumerate(self.muscles) if muscle.max_emg_mv]

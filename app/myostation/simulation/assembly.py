@@ -12,7 +12,7 @@ from myostation.core.errors import InputError
 from myostation.simulation.actuators import Actuator
 from myostation.simulation.anatomy import Anatomy
 from myostation.simulation.emg import Electrodes
-from myostation.simulation.lock import Lock
+from myostation.simulation.lock import Handling, Lock
 from myostation.simulation.mechanics import Forcing, Mechanism
 from myostation.simulation.mishaps import Converter, locate
 from myostation.simulation.muscles import Musculature
@@ -28,6 +28,8 @@ _OPENING_REST_S = 1.5
 """Given no cue, the wearer rests this long and then moves freely."""
 _HANDLING_S = 0.8
 """How long it takes to pick the load up, or put it down."""
+_HEAVIEST_KG = 10.0
+_LIGHT_HANDLING = Handling()
 
 
 class Plant:
@@ -43,23 +45,25 @@ class Plant:
         actuators: Sequence[Actuator],
         sensor_range_nm: float,
         options: Options,
+        handling: Handling = _LIGHT_HANDLING,
     ) -> None:
         self.model = model
         self._anatomy, self._mechanism, self._actuators = anatomy, mechanism, actuators
         self._names = [joint.name for joint in anatomy.joints]
         wearer_rng, emg_rng, sensor_rng, fault_rng = np.random.default_rng(options.seed).spawn(4)
-        self._wearer = Wearer(anatomy, mechanism, wearer_rng)
+        self._wearer = Wearer(anatomy, mechanism, wearer_rng, bool(options.lapses))
         self._musculature = Musculature(anatomy.muscles)
         self._electrodes = Electrodes(anatomy, options.mains_hz, emg_rng)
         self._sensors = JointSensors(self._names, sensor_range_nm, sensor_rng)
         self.streams: tuple[StreamInfo, ...] = (self._electrodes.stream, self._sensors.stream)
         self.outputs = tuple(actuator.output for actuator in actuators)
         self._converters = [Converter(s, options.mains_hz, fault_rng) for s in self.streams]
-        self._locks = [Lock(inertia) for inertia in mechanism.inertias_kgm2(0.0)]
+        self._locks = [Lock(inertia, handling) for inertia in mechanism.inertias_kgm2(0.0)]
         joints = len(self._names)
         self._forcing = Forcing([0.0] * joints, [0.0] * joints, [None] * joints, [0.0] * joints)
         self._excitations = [0.0] * len(anatomy.muscles)
-        self._load_kg = options.load_kg
+        self._usual_kg = options.load_kg
+        self._load_kg = self._handled_kg = 0.0
         self._wants_load = False
         self._cued = False
         self._ticks = 0
@@ -89,6 +93,9 @@ class Plant:
                 lock.close(angle, angle, velocity, time_s)
         self._forcing.worn = cue.worn
         self._wants_load = cue.worn and cue.action in (Action.FREE, Action.ANGLE)
+        if self._anatomy.has_hand:
+            self._load_kg = self._usual_kg if cue.load_kg is None else cue.load_kg
+            self._handled_kg = max(self._load_kg, self._forcing.load_kg)
         self._wearer.tell(cue, time_s)
 
     def mishap(self, kind: str, channel: str | None = None, active: bool = True) -> None:
@@ -132,7 +139,8 @@ class Plant:
         self._ticks += 1
         carrying = self._wants_load and forcing.imposed_rad.count(None) == len(self._locks)
         wanted_kg = self._load_kg if carrying else 0.0
-        forcing.load_kg = towards(forcing.load_kg, wanted_kg, self._load_kg * TICK_S / _HANDLING_S)
+        most_kg = self._handled_kg * TICK_S / _HANDLING_S
+        forcing.load_kg = towards(forcing.load_kg, wanted_kg, most_kg)
         held = [angle is not None for angle in forcing.imposed_rad]
         fixed = [lock.fixed for lock in self._locks]
         senses = Senses(held, fixed, forcing.muscular_nm, forcing.load_kg, forcing.worn)
@@ -162,6 +170,8 @@ class Plant:
 def _check(cue: Cue) -> None:
     if not 0.0 <= cue.effort <= 1.0:
         raise InputError(f"A cue's effort must be between 0 and 1, not {cue.effort:g}.")
+    if cue.load_kg is not None and not 0.0 <= cue.load_kg <= _HEAVIEST_KG:
+        raise InputError(f"A load must be between 0 and {_HEAVIEST_KG:g} kg, not {cue.load_kg:g}.")
     if not all(map(math.isfinite, cue.locked_deg.values())):
         raise InputError("A joint can only be locked at a finite angle.")
     for joint, profile in cue.targets.items():

@@ -2,6 +2,7 @@
 
 from math import radians
 
+from myostation.core.subject import Subject
 from myostation.simulation.actuators import TorqueMotor
 from myostation.simulation.anatomy import Anatomy, JointSpec
 from myostation.simulation.assembly import Plant
@@ -9,7 +10,9 @@ from myostation.simulation.mechanics import Drive, Hinge, Tissue, segment
 from myostation.simulation.muscles import Crossing, Muscle
 from myostation.simulation.options import Options
 
-_ELBOW = JointSpec("elbow", range_deg=(0.0, 135.0), rest_deg=8.0, swing_deg=(20.0, 100.0))
+_ELBOW = JointSpec("elbow", range_deg=(0.0, 135.0), rest_deg=8.0, habit=(20.0, 100.0))
+_UPPER_ARM, _FOREARM, _HAND = 0.162, 0.1545, 0.108
+"""Shares of stature."""
 _BRACE = segment(mass_kg=0.6, centre_m=0.12, gyration_m=0.08)
 _DRIVE = Drive(0.015, friction_nm=0.12, damping_nms=0.04, stops_rad=(radians(-2), radians(140)))
 
@@ -29,13 +32,19 @@ def elbow_anatomy(options: Options) -> Anatomy:
 
 def elbow_mechanism(options: Options) -> Hinge:
     """Segment masses, centres and radii of gyration are de Leva's (1996), for men."""
-    forearm_m, hand_m = 0.1545 * options.height_m, 0.108 * options.height_m
+    forearm_m, hand_m = _FOREARM * options.height_m, _HAND * options.height_m
     forearm = segment(0.0162 * options.mass_kg, 0.4574 * forearm_m, 0.276 * forearm_m)
     hand = segment(0.0061 * options.mass_kg, forearm_m + 0.3624 * hand_m, 0.288 * hand_m)
     bulk = options.mass_kg / 75.0
     tissue = Tissue((0.0, radians(140)), (0.9 * bulk, 2.5 * bulk), damping_nms=0.15 * bulk)
     grip_m = forearm_m + 0.4 * hand_m
     return Hinge(forearm + hand, _BRACE, grip_m, tissue, _DRIVE, radians(_ELBOW.rest_deg))
+
+
+def elbow_body(options: Options) -> Subject:
+    shares = {"upper_arm": _UPPER_ARM, "forearm": _FOREARM, "hand": _HAND}
+    segments_m = {name: round(share * options.height_m, 3) for name, share in shares.items()}
+    return Subject("DEMO", options.mass_kg, options.height_m, "male", segments_m=segments_m)
 
 
 def build_elbow(options: Options) -> Plant:

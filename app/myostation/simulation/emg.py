@@ -26,10 +26,12 @@ def _spectrum() -> FloatArray:
 
 
 class Electrodes:
-    """One bipolar channel over each muscle."""
+    """One bipolar channel over each muscle that can be reached."""
 
     def __init__(self, anatomy: Anatomy, mains_hz: float, rng: np.random.Generator) -> None:
-        names = [muscle.name for muscle in anatomy.muscles]
+        self._measured = anatomy.measured
+        muscles = [anatomy.muscles[i] for i in self._measured]
+        names = [muscle.name for muscle in muscles]
         channels = tuple(Channel(name, Kind.EMG, "mV", _RAILS_MV) for name in names)
         self.stream = StreamInfo("emg", RATE_HZ, channels)
         self.rest_rms_mv = math.hypot(_NOISE_MV, _MAINS_MV)
@@ -38,7 +40,7 @@ class Electrodes:
         for one, other in anatomy.neighbours:
             i, j = names.index(one), names.index(other)
             pickup[i, j] = pickup[j, i] = _CROSSTALK
-        self._mix_mv = np.array([[muscle.max_emg_mv] for muscle in anatomy.muscles]) * pickup
+        self._mix_mv = np.array([[muscle.max_emg_mv] for muscle in muscles]) * pickup
         self._mains_hz = mains_hz
         self._phases = rng.uniform(0.0, math.tau, len(names))
         self._offsets_mv = rng.uniform(-_OFFSET_MV, _OFFSET_MV, len(names))
@@ -51,7 +53,8 @@ class Electrodes:
 
     def sample(self, excitations: Sequence[float]) -> FloatArray:
         """One tick of samples."""
-        return (self._sources.next() * excitations).dot(self._mix_mv) + self._background.next()
+        drives = [excitations[i] for i in self._measured]
+        return (self._sources.next() * drives).dot(self._mix_mv) + self._background.next()
 
     def _make_background(self, times_s: FloatArray) -> FloatArray:
         hum = math.sqrt(2) * np.sin(math.tau * self._mains_hz * times_s[:, None] + self._phases)

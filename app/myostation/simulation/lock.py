@@ -1,6 +1,7 @@
 """The operator's part: moving a joint to an angle, fixing it there, and letting it go again."""
 
 import math
+from dataclasses import dataclass
 
 from myostation.simulation.movement import Reach
 
@@ -9,14 +10,23 @@ _BRAKING_S = 0.1
 # The wearer needs this long to stop pushing and take the limb's weight.
 _HAND_OVER_S = 0.7
 _STEADYING_S = 2.5
-_STEADYING_PER_S = 35.0
+
+
+@dataclass(frozen=True, slots=True)
+class Handling:
+    """How the operator treats a limb. The defaults suit a forearm."""
+
+    slowness: float = 1.0
+    steadying_per_s: float = 35.0
+    """The damping of the hand that lowers it, for each unit of inertia."""
 
 
 class Lock:
     """One joint's lock. Angles are in radians."""
 
-    def __init__(self, inertia_kgm2: float) -> None:
-        self._steadying_nms = _STEADYING_PER_S * inertia_kgm2
+    def __init__(self, inertia_kgm2: float, handling: Handling) -> None:
+        self._slowness = handling.slowness
+        self._steadying_nms = handling.steadying_per_s * inertia_kgm2
         self._move: Reach | None = None
         self._entry_velocity = 0.0
         self._opens_s = -math.inf
@@ -28,7 +38,7 @@ class Lock:
 
     def close(self, target: float, angle: float, velocity: float, time_s: float) -> None:
         if self._move is None or self._move.end != target or time_s >= self._opens_s:
-            duration_s = min(_LONGEST_MOVE_S, 0.6 + 0.8 * abs(target - angle))
+            duration_s = self._slowness * min(_LONGEST_MOVE_S, 0.6 + 0.8 * abs(target - angle))
             self._move = Reach(angle, target, time_s, duration_s)
             self._entry_velocity = velocity
         self._opens_s = math.inf

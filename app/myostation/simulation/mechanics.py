@@ -87,6 +87,8 @@ class Drive:
     friction_nm: float
     damping_nms: float
     stops_rad: tuple[float, float]
+    stop_firmness: float = 1.0
+    """Relative to the stops of an arm brace."""
 
     def cushioned(self, angle: float, velocity: float, inertia_kgm2: float, dt_s: float) -> float:
         """The velocity that is left after the rubber end stops, which push and never pull.
@@ -98,8 +100,9 @@ class Drive:
         if low <= reached <= high:
             return velocity
         depth = reached - (high if reached > high else low)
-        yielding = 1.0 + dt_s * (_STOP_NM_PER_RAD * dt_s + _STOP_NMS) / inertia_kgm2
-        push_nm = (_STOP_NM_PER_RAD * depth + _STOP_NMS * velocity) / yielding
+        stiffness, damping = self.stop_firmness * _STOP_NM_PER_RAD, self.stop_firmness * _STOP_NMS
+        yielding = 1.0 + dt_s * (stiffness * dt_s + damping) / inertia_kgm2
+        push_nm = (stiffness * depth + damping * velocity) / yielding
         return velocity - push_nm * dt_s / inertia_kgm2 if push_nm * depth > 0.0 else velocity
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from myostation.core.cue import Profile
-from myostation.simulation.anatomy import JointSpec
+from myostation.simulation.anatomy import JointSpec, Stride
 
 _PEAK_OVER_MEAN_SPEED = 1.875
 _SHORTEST_S = 0.4
@@ -44,9 +44,9 @@ class Swings:
     """Calm movements to and fro with short pauses, no two alike. Time must not run backwards."""
 
     def __init__(
-        self, joint: JointSpec, angle: float, time_s: float, rng: np.random.Generator
+        self, ends_deg: tuple[float, float], angle: float, time_s: float, rng: np.random.Generator
     ) -> None:
-        self._ends = [math.radians(end) for end in joint.swing_deg]
+        self._ends = [math.radians(end) for end in ends_deg]
         self._rng = rng
         self._reach = Reach(angle, angle, time_s - _SHORTEST_S, _SHORTEST_S)
 
@@ -58,6 +58,28 @@ class Swings:
             pause_s = self._rng.uniform(0.3, 0.8)
             self._reach = reach(here, end, time_s + pause_s, self._rng.uniform(72.0, 92.0))
         return self._reach.at(time_s)
+
+
+class Gait:
+    """Eases into a stride. All joints count from the same instant, and so keep in step."""
+
+    def __init__(
+        self, stride: Stride, angle: float, time_s: float, rng: np.random.Generator
+    ) -> None:
+        self._stride, self._angle = stride, angle
+        far = abs(math.radians(stride.mean_deg) - angle)
+        self._joining = Reach(0.0, 1.0, time_s, 1.5 + 2.0 * far)
+        self._wander = rng.uniform(0.0, math.tau), rng.uniform(0.4, 0.8)
+
+    def at(self, time_s: float) -> float:
+        stride = self._stride
+        phase = math.tau * (time_s / stride.period_s - stride.peak_share)
+        swing_deg = 0.0
+        for n, amplitude_deg in enumerate(stride.harmonics_deg, 1):
+            swing_deg += amplitude_deg * math.cos(n * phase)
+        swing_deg *= 1.0 + 0.04 * math.sin(self._wander[0] + self._wander[1] * time_s)
+        gap = math.radians(stride.mean_deg + swing_deg) - self._angle
+        return self._angle + self._joining.at(time_s) * gap
 
 
 def target_at(profile: Profile, time_s: float) -> float:

@@ -45,7 +45,7 @@ class Muscle:
     fibre_m: float
     crossings: tuple[Crossing, ...]
     max_emg_mv: float
-    """RMS at full excitation."""
+    """RMS at full excitation. Zero for a muscle that has no electrode."""
 
     def path(
         self, angles: Sequence[float], velocities: Sequence[float]

@@ -1,7 +1,7 @@
 """What can be chosen about a virtual rig and its wearer."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -13,7 +13,10 @@ _RANGES = {
     "mains_hz": (45, 65),
     "mass_kg": (20, 200),
     "height_m": (1, 2.3),
+    "subject": (1, 10),
+    "lapses": (0, 1),
 }
+_WHOLE = ("seed", "subject", "lapses")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,20 +26,23 @@ class Options:
     mains_hz: float = 50.0
     mass_kg: float = 75.0
     height_m: float = 1.75
+    subject: int = 1
+    lapses: int = 0
+    """1 if the wearer now and then fails to relax while being moved."""
 
     @classmethod
-    def parse(cls, given: Mapping[str, Any]) -> Self:
+    def parse(cls, given: Mapping[str, Any], offered: Collection[str]) -> Self:
         """Values are numbers, or text that spells one."""
         chosen: dict[str, Any] = {}
         for name, value in given.items():
-            if name not in _RANGES:
-                known = ", ".join(_RANGES)
-                raise InputError(f"A virtual rig has no option {name!r}. Choose from: {known}.")
+            if name not in offered:
+                known = ", ".join(offered)
+                raise InputError(f"This virtual rig has no option {name!r}. Choose from: {known}.")
             try:
                 number = math.nan if isinstance(value, bool) else float(value)
             except (TypeError, ValueError, OverflowError):
                 number = math.nan
-            (low, high), whole = _RANGES[name], name == "seed"
+            (low, high), whole = _RANGES[name], name in _WHOLE
             if not low <= number <= high or (whole and not number.is_integer()):
                 wanted = f"a {'whole ' if whole else ''}number from {low} to {high}"
                 raise InputError(f"The option {name} must be {wanted}, not {value!r}.")

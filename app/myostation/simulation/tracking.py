@@ -56,9 +56,13 @@ class AngleTracker:
         self._error = self._error_rate = self.lead_rad = 0.0
         self._bias_nm -= _FORGETTING * self._bias_nm
 
-    def torque_nm(self, expected_nm: float, inertia_kgm2: float) -> float:
+    @property
+    def correction(self) -> float:
+        """The acceleration that would bring the joint back to the plan."""
+        return _STIFFNESS * self._error + _DAMPING * self._error_rate
+
+    def torque_nm(self, expected_nm: float, feedback_nm: float) -> float:
         """The torque to ask of the muscles, given what the internal model expects it to be."""
-        feedback_nm = inertia_kgm2 * (_STIFFNESS * self._error + _DAMPING * self._error_rate)
         most_nm = self._strength_nm
         bias_nm = self._bias_nm + feedback_nm * TICK_S / _BIAS_S
         self._bias_nm = max(-0.3 * most_nm, min(0.3 * most_nm, bias_nm))

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from myostation.core.cue import Action, Cue
-from myostation.simulation.anatomy import Anatomy
+from myostation.simulation.anatomy import Anatomy, Stride
+from myostation.simulation.lapses import Lapses
 from myostation.simulation.mechanics import Mechanism
-from myostation.simulation.movement import Pursuit, Reach, Swings, reach, target_at
+from myostation.simulation.movement import Gait, Pursuit, Reach, Swings, reach, target_at
 from myostation.simulation.muscles import excitation_for
 from myostation.simulation.noise import Draws, Drift
 from myostation.simulation.recruitment import Recruitment
@@ -29,7 +30,7 @@ _MOTOR_NOISE = 0.035
 _SPASM = 0.8
 _SPASM_LAG = lag_share(0.05)
 
-Path = Reach | Swings | Pursuit
+Path = Reach | Swings | Gait | Pursuit
 
 
 class Senses(NamedTuple):
@@ -47,10 +48,13 @@ class Senses(NamedTuple):
 class Wearer:
     """Turns cues into muscle excitations, once a tick."""
 
-    def __init__(self, anatomy: Anatomy, limb: Mechanism, rng: np.random.Generator) -> None:
+    def __init__(
+        self, anatomy: Anatomy, limb: Mechanism, rng: np.random.Generator, lapses: bool = False
+    ) -> None:
         self._joints, self._muscles = anatomy.joints, anatomy.muscles
         self._limb = limb
-        self._rng, noise_rng = rng.spawn(2)
+        self._rng, noise_rng, lapse_rng = rng.spawn(3)
+        self._lapses = Lapses(anatomy.measured if lapses else (), lapse_rng)
         draws = Draws(noise_rng)
         self._noises = [Drift(draws, 0.06) for _ in self._muscles]
         self._still = [0.0] * len(self._joints)
@@ -86,6 +90,7 @@ class Wearer:
             self._take_up(*self._unread.pop(0))
         for j, is_fixed in enumerate(senses.fixed):
             self._plan(j, time_s, senses.held[j], is_fixed)
+        lapse = self._lapses.step(self._passive_speed(senses))
         excitations = []
         for i, activation in enumerate(self._activations(time_s, senses)):
             goal, (first, second) = self._effort_goals[i], self._efforts[i]
@@ -94,9 +99,18 @@ class Wearer:
             spasm = _SPASM if self._muscles[i].name in self.in_spasm else 0.0
             self._spasms[i] += _SPASM_LAG * (spasm - self._spasms[i])
             drive = excitation_for(activation) + second + self._spasms[i]
+            if i == self._lapses.muscle:
+                drive += lapse
             drive *= 1.0 + _MOTOR_NOISE * self._noises[i].step()
             excitations.append(min(1.0, drive) if senses.worn else 0.0)
         return excitations
+
+    def _passive_speed(self, senses: Senses) -> float:
+        """Of the fastest joint that is slack and that the operator does not hold."""
+        if self._cue.action is not Action.RELAX or not senses.worn or any(self.tones):
+            return 0.0
+        motions = zip(self._limb.velocities, senses.held, strict=True)
+        return max(0.0 if held else abs(velocity) for velocity, held in motions)
 
     def _take_up(self, cue: Cue, cued_s: float) -> None:
         if cue.action is not self._cue.action or cue.action is Action.ANGLE:
@@ -144,7 +158,9 @@ class Wearer:
         # Where the plan would come to rest, so that a change of mind does not jerk the limb.
         angle = joint.reachable_rad(math.degrees(tracker.angle + 0.1 * tracker.velocity))
         if cue.action is Action.FREE:
-            return Swings(joint, angle, time_s, self._rng)
+            if isinstance(joint.habit, Stride):
+                return Gait(joint.habit, angle, time_s, self._rng)
+            return Swings(joint.habit, angle, time_s, self._rng)
         if cue.action is Action.RELAX:
             return reach(angle, math.radians(joint.rest_deg), time_s, 85.0)
         if joint.name in cue.targets:
@@ -160,10 +176,12 @@ class Wearer:
         angles, velocities = [t.angle for t in trackers], [t.velocity for t in trackers]
         accelerations = [t.acceleration for t in trackers]
         expected_nm = self._limb.needed_nm(angles, velocities, accelerations, senses.load_kg)
-        inertias = self._limb.inertias_kgm2(senses.load_kg)
+        corrected = [t.acceleration + t.correction for t in trackers]
+        corrected_nm = self._limb.needed_nm(angles, velocities, corrected, senses.load_kg)
         torques_nm = []
         for j, joint in enumerate(self._joints):
-            torque_nm = self.tones[j] * trackers[j].torque_nm(expected_nm[j], inertias[j])
+            feedback_nm = corrected_nm[j] - expected_nm[j]
+            torque_nm = self.tones[j] * trackers[j].torque_nm(expected_nm[j], feedback_nm)
             if pushing and (profile := self._cue.targets.get(joint.name)):
                 since_s = time_s - self._cued_s
                 ahead_nm = target_at(profile, since_s + PREVIEW_S)
