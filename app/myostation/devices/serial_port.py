@@ -1,6 +1,7 @@
 """`serial:PORT`: a device that speaks our protocol on a serial port."""
 
 import errno
+import os
 import select
 import sys
 import time
@@ -92,7 +93,10 @@ class SerialLink:
 
     def write(self, data: bytes) -> None:
         try:
-            self._port.write(data)
+            if _WINDOWS:
+                self._port.write(data)
+            else:
+                self._write_with_select(data)
         except serial.SerialTimeoutException as error:
             # What is queued is stale, and must not move a limb if the device wakes up.
             with suppress(*_PORT_ERRORS):
@@ -102,6 +106,19 @@ class SerialLink:
             ) from error
         except _PORT_ERRORS as error:
             raise self._lost() from error
+
+    def _write_with_select(self, data: bytes) -> None:
+        # pyserial also times out a write that succeeded, if the process was paused meanwhile.
+        deadline_s = time.perf_counter() + _WRITE_TIMEOUT_S
+        while True:
+            with suppress(BlockingIOError):
+                data = data[os.write(self._port.fileno(), data) :]
+            if not data:
+                return
+            left_s = deadline_s - time.perf_counter()
+            if left_s <= 0:
+                raise serial.SerialTimeoutException
+            select.select([], [self._port], [], left_s)
 
     def close(self) -> None:
         with suppress(*_PORT_ERRORS):
