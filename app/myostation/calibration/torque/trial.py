@@ -1,0 +1,105 @@
+"""The channels of one recording that a torque fit needs, and their values at common times."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from myostation.core.channels import FloatArray
+from myostation.core.errors import CalibrationError
+from myostation.core.recording import Signal
+from myostation.signals.kinematics import MotionFilter
+from myostation.signals.streaming import usable
+
+FIT_RATE_HZ = 100.0
+"""Joint torque has next to nothing above 20 Hz, so fits run on this grid."""
+_LEAST_S = 1.0
+_SAME_TIME_S = 1e-7
+_MOTION_BLOCK = 256
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    """Each signal may have its own rate and start. Torque is positive towards larger angles."""
+
+    name: str
+    muscles: tuple[Signal, ...]
+    torque: Signal
+    angle_deg: Signal | None = None
+    span_s: tuple[float, float] = (-np.inf, np.inf)
+    """The part that is fitted or scored. The filters always run from the start."""
+
+    @property
+    def limits_s(self) -> tuple[float, float]:
+        signals = [*self.muscles, self.torque, *([self.angle_deg] if self.angle_deg else [])]
+        if any(not len(s.values) for s in signals):
+            raise CalibrationError(f"{self.name} has a channel with no samples.")
+        times_s = [s.times_s for s in signals]
+        first_s = float(max(self.span_s[0], *(t[0] for t in times_s)))
+        last_s = float(min(self.span_s[1], *(t[-1] for t in times_s)))
+        if last_s - first_s < _LEAST_S:
+            raise CalibrationError(
+                f"{self.name} has under {_LEAST_S:g} s of EMG and torque together. "
+                "Give a longer recording."
+            )
+        return first_s, last_s
+
+    @property
+    def grid_s(self) -> FloatArray:
+        first_s, last_s = self.limits_s
+        return first_s + np.arange(int((last_s - first_s) * FIT_RATE_HZ) + 1) / FIT_RATE_HZ
+
+    def split(self, share: float) -> tuple[Self, Self]:
+        """The first `share` of the trial, and the rest."""
+        first_s, last_s = self.limits_s
+        cut_s = first_s + share * (last_s - first_s)
+        before = replace(self, span_s=(first_s, cut_s - 2 * _SAME_TIME_S))
+        return before, replace(self, span_s=(cut_s, last_s))
+
+
+def newest(signal: Signal, times_s: FloatArray) -> FloatArray:
+    """The last sample taken at or before each time: all that a live reader could know."""
+    after = np.searchsorted(signal.times_s, times_s + _SAME_TIME_S, side="right")
+    return signal.values[np.maximum(after - 1, 0)]
+
+
+def on_grid(signal: Signal, grid_s: FloatArray) -> FloatArray:
+    """The mean over each step of the fitting grid, and NaN where every sample was lost."""
+    good = usable(signal.values)
+    values = np.where(good, signal.values, np.nan)
+    times_s = signal.times_s
+    if signal.rate_hz < 2 * FIT_RATE_HZ:
+        return np.asarray(np.interp(grid_s, times_s, values))
+    half_s = 0.5 / FIT_RATE_HZ
+    edges = np.searchsorted(times_s, np.append(grid_s - half_s, grid_s[-1] + half_s))
+    sums = np.diff(np.append(0.0, np.cumsum(np.nan_to_num(values)))[edges])
+    counts = np.diff(np.append(0, np.cumsum(good))[edges])
+    return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
+
+
+def motion(trial: Trial, times_s: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Angle (°) and velocity (°/s), from the causal filter that control runs with."""
+    angle = trial.angle_deg
+    if angle is None or not usable(angle.values).any():
+        raise CalibrationError(f"{trial.name} holds no joint angle, which the dynamic terms need.")
+    live = MotionFilter(angle.rate_hz, 1)
+    column = np.asarray(angle.values, dtype=np.float64)[:, None]
+    # In blocks, because only those with a lost sample then take the filter's slow path.
+    parts = [
+        live.process(column[i : i + _MOTION_BLOCK]) for i in range(0, len(column), _MOTION_BLOCK)
+    ]
+    angles, velocities = (np.concatenate([part[k][:, 0] for part in parts]) for k in (0, 1))
+    return (
+        newest(replace(angle, values=angles), times_s),
+        newest(replace(angle, values=velocities), times_s),
+    )
+
+
+def grid_torque(trials: Sequence[Trial]) -> FloatArray:
+    """The trials' torque end to end."""
+    parts = [on_grid(trial.torque, trial.grid_s) for trial in trials]
+    for trial, part in zip(trials, parts, strict=True):
+        if np.isfinite(part).sum() < _LEAST_S * FIT_RATE_HZ / 2:
+            raise CalibrationError(f"{trial.name} holds next to no torque. Check the channel.")
+    return np.concatenate(parts)
