@@ -1,0 +1,37 @@
+"""Passive elastic torques of the hip and knee (Riener and Edrich 1999), a population mean."""
+
+from typing import Any, overload
+
+import numpy as np
+
+from myostation.core.channels import FloatArray
+
+HIP_RANGE_DEG = (-45.0, 150.0)
+KNEE_RANGE_DEG = (-170.0, 15.0)
+"""No leg goes beyond these, and the exponentials soon reach absurd values there."""
+
+
+@overload
+def passive_torques(hip_deg: float, knee_deg: float) -> tuple[float, float]: ...
+@overload
+def passive_torques(
+    hip_deg: FloatArray, knee_deg: FloatArray | float
+) -> tuple[FloatArray, FloatArray]: ...
+@overload
+def passive_torques(hip_deg: float, knee_deg: FloatArray) -> tuple[FloatArray, FloatArray]: ...
+def passive_torques(hip_deg: Any, knee_deg: Any) -> tuple[Any, Any]:
+    """The torques in Nm that hold hip and knee against their tissues, with the ankle neutral.
+
+    Hip flexion and knee extension are positive, in angle and in torque.
+    """
+    h, k = hip_deg, -knee_deg
+    hip = (
+        np.exp(1.3403 - 0.0226 * k + 0.0305 * h) - np.exp(1.4655 - 0.0034 * k - 0.0750 * h) - 8.072
+    )
+    knee = (
+        np.exp(1.800 - 0.0352 * k + 0.0217 * h)
+        - np.exp(-3.971 + 0.0495 * k - 0.0128 * h)
+        - 4.820
+        + np.exp(2.220 - 0.150 * k)
+    )
+    return hip, knee

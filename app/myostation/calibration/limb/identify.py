@@ -1,0 +1,215 @@
+"""Identifies a limb's parameters from passive runs (Hwang and Jeon 2015)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from myostation.biomechanics.dynamics import NAMES, LimbParameters
+from myostation.calibration.limb import checks
+from myostation.calibration.limb.equations import Equations, Setup, equations, matched_cutoff_hz
+from myostation.calibration.limb.runs import Run
+from myostation.calibration.limb.solve import Score, Solution, score, solve
+from myostation.calibration.outcome import Finding
+from myostation.core.calibration import Grade
+from myostation.core.channels import FloatArray
+from myostation.core.errors import CalibrationError, InputError
+
+__all__ = ["Identification", "Score", "identify"]
+
+_VERSION = 1
+_L1_RANGE_M = (0.02, 2.0)
+_SAME_LENGTH_M = 0.005
+
+
+@dataclass(frozen=True, slots=True)
+class Identification:
+    """At each joint, the actuator's torque on a relaxed limb is the sum of
+
+    the dynamics of `total`, the passive elasticity if `elastic`, `viscous` × velocity,
+    `coulomb` × tanh(velocity / `equations.COULOMB_SPEED_RAD_PER_S`), and `offset_nm`.
+    """
+
+    parameters: LimbParameters
+    """The wearer's if a robot was given, and otherwise those of all that moved."""
+    total: LimbParameters
+    intervals: Mapping[str, tuple[float, float]]
+    """95 %, by parameter name. One joint has three."""
+    viscous: tuple[float, ...]
+    """In Nm s/rad."""
+    coulomb: tuple[float, ...]
+    offset_nm: tuple[float, ...]
+    l1_m: float
+    elastic: bool
+    cutoff_hz: float
+    condition: float
+    kept_share: float
+    findings: tuple[Finding, ...] = ()
+    held_deg: Mapping[str, float] = field(default_factory=dict)
+    spread: tuple[tuple[float, ...], ...] = ()
+    """See `Solution.spread`. A robot's is carried into its wearer's intervals."""
+
+    @property
+    def joints(self) -> int:
+        return len(self.offset_nm)
+
+    def with_parameters(self, wearer: LimbParameters) -> Self:
+        """The same robot, friction and elasticity with another wearer, such as an estimated one.
+
+        Call it on the wearer's identification: it replaces `parameters`.
+        """
+        total = self.total - self.parameters + wearer
+        return replace(self, parameters=wearer, total=total, intervals={}, findings=(), spread=())
+
+    def predict(self, run: Run) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Times, then measured and predicted torques (samples, joints), filtered as in the fit."""
+        one = self._equations(run, None)
+        return one.times_s, one.measured_nm, one.columns @ self._coefficients() + one.elastic_nm
+
+    def score(self, *runs: Run, cutoff_hz: float | None = None) -> Score:
+        """R² and RMSE on the usable samples, against the torque low-passed as in the fit."""
+        return score([self._equations(run, cutoff_hz) for run in runs], self._coefficients())
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON values only."""
+        return {
+            **asdict(self),
+            **{name: list(getattr(self, name)) for name in ("viscous", "coulomb", "offset_nm")},
+            "intervals": {name: list(ends) for name, ends in self.intervals.items()},
+            "findings": [
+                {"code": f.code, "grade": f.grade.value, "text": f.text} for f in self.findings
+            ],
+            "spread": [list(row) for row in self.spread],
+            "version": _VERSION,
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        if stored["version"] > _VERSION:
+            raise CalibrationError("This limb model is from a newer MyoStation. Update to use it.")
+        return cls(
+            parameters=LimbParameters.from_dict(stored["parameters"]),
+            total=LimbParameters.from_dict(stored["total"]),
+            intervals={name: (low, high) for name, (low, high) in stored["intervals"].items()},
+            viscous=tuple(stored["viscous"]),
+            coulomb=tuple(stored["coulomb"]),
+            offset_nm=tuple(stored["offset_nm"]),
+            l1_m=stored["l1_m"],
+            elastic=stored["elastic"],
+            cutoff_hz=stored["cutoff_hz"],
+            condition=stored["condition"],
+            kept_share=stored["kept_share"],
+            findings=tuple(
+                Finding(f["code"], Grade(f["grade"]), f["text"]) for f in stored["findings"]
+            ),
+            held_deg=dict(stored["held_deg"]),
+            spread=tuple(tuple(row) for row in stored["spread"]),
+        )
+
+    def _coefficients(self) -> FloatArray:
+        limb = self.total.to_array(self.joints)
+        return np.concatenate([limb, self.viscous, self.coulomb, self.offset_nm])
+
+    def _equations(self, run: Run, cutoff_hz: float | None) -> Equations:
+        if run.joints != self.joints:
+            raise InputError(f"{run.name} has {run.joints} joints, but the model {self.joints}.")
+        setup = Setup(self.l1_m, self.elastic, self.held_deg, cutoff_hz or self.cutoff_hz)
+        return equations(run, setup)
+
+
+def identify(
+    runs: Sequence[Run],
+    *,
+    l1_m: float = 0.0,
+    elastic: bool,
+    robot: Identification | None = None,
+    friction: bool = True,
+    offset: bool = True,
+    cutoff_hz: float | None = None,
+    held_deg: Mapping[str, float] | None = None,
+) -> Identification:
+    """Fit J, X and Y to passive runs. With `robot`, the result is the wearer's share.
+
+    The robot's friction and offset are then kept: over a short range an offset looks much like X
+    and Y, and with the same offset in both fits that doubt cancels in their difference.
+
+    `elastic` takes off the passive torques of a hip and knee. For one joint it needs the other's
+    angle: `held_deg` is `{"hip": 90}` for a seated knee. One joint's X and Y always refer to its
+    own angle, so a tilted thigh turns one into the other.
+    """
+    l1_m = l1_m or (robot.l1_m if robot else 0.0)
+    held_deg = {name: float(deg) for name, deg in (held_deg or {}).items()}
+    _check_request(runs, l1_m, elastic, robot, held_deg)
+    if cutoff_hz is not None and not 0.5 <= cutoff_hz <= 100:
+        raise InputError(f"The cutoff must be from 0.5 to 100 Hz, not {cutoff_hz:g}.")
+    joints = runs[0].joints
+    setup = Setup(l1_m, elastic, held_deg, cutoff_hz or matched_cutoff_hz(runs))
+    extras = [friction, friction, offset] if robot is None else [False] * 3
+    free = np.repeat([True, True, True, *extras], joints)
+    known = robot._coefficients() if robot else np.zeros(len(free))
+    known_spread = np.array(robot.spread) if robot and robot.spread else np.zeros((len(free),) * 2)
+
+    def limb(coefficients: FloatArray) -> LimbParameters:
+        return LimbParameters(*coefficients[: 3 * joints].tolist())
+
+    def attempt(found: Solution) -> checks.Attempt:
+        half_widths = limb(np.sqrt(np.abs(np.diag(found.spread))))
+        total = limb(known + found.coefficients)
+        return checks.Attempt(
+            limb(found.coefficients), half_widths, total, found.condition, found.score
+        )
+
+    def refit(changed: Sequence[Run]) -> checks.Attempt:
+        return attempt(solve([equations(run, setup) for run in changed], free, known, known_spread))
+
+    sets = [equations(run, setup) for run in runs]
+    checks.refuse_hopeless(runs, sets)
+    solution = solve(sets, free, known, known_spread)
+    fit = attempt(solution)
+    low, high = fit.parameters - fit.half_widths, fit.parameters + fit.half_widths
+    viscous, coulomb, offset_nm = (known + solution.coefficients)[3 * joints :].reshape(3, joints)
+    return Identification(
+        parameters=fit.parameters,
+        total=fit.total,
+        intervals={name: (getattr(low, name), getattr(high, name)) for name in NAMES[: 3 * joints]},
+        viscous=tuple(viscous.tolist()),
+        coulomb=tuple(coulomb.tolist()),
+        offset_nm=tuple(offset_nm.tolist()),
+        l1_m=l1_m,
+        elastic=elastic,
+        cutoff_hz=setup.cutoff_hz,
+        condition=solution.condition,
+        kept_share=checks.kept_share(runs),
+        findings=checks.findings(runs, setup, fit, refit),
+        held_deg=held_deg,
+        spread=tuple(tuple(row) for row in solution.spread.tolist()),
+    )
+
+
+def _check_request(
+    runs: Sequence[Run],
+    l1_m: float,
+    elastic: bool,
+    robot: Identification | None,
+    held_deg: Mapping[str, float],
+) -> None:
+    if not runs:
+        raise CalibrationError("There is no run to fit. Give at least one.")
+    joints = runs[0].joints
+    if any(run.joints != joints for run in runs) or (robot and robot.joints != joints):
+        raise InputError("Every run, the robot's too, must have the same joints.")
+    if joints == 1:
+        other = [deg for name, deg in held_deg.items() if name in ("hip", "knee")]
+        if elastic and (len(other) != 1 or not math.isfinite(other[0])):
+            raise InputError("The elasticity of a lone hip or knee needs the other joint's angle.")
+    elif not _L1_RANGE_M[0] <= l1_m <= _L1_RANGE_M[1]:
+        raise InputError(
+            f"Two joints need the distance between them in metres, such as 0.41, not {l1_m:g}."
+        )
+    elif robot and abs(robot.l1_m - l1_m) > _SAME_LENGTH_M:
+        raise CalibrationError(
+            f"The robot was identified with a link of {robot.l1_m:g} m, not {l1_m:g} m. "
+            "Repeat its runs."
+        )

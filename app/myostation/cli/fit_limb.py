@@ -1,0 +1,144 @@
+"""`myostation fit limb`: inertia and mass moments from passive runs."""
+
+import argparse
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from myostation.cli.output import Result, add_json_option, add_rate_option, positive_number
+from myostation.core.errors import CalibrationError, InputError
+
+if TYPE_CHECKING:
+    from myostation.calibration.limb.identify import Identification, Score
+    from myostation.calibration.limb.runs import Run
+
+_FITTED_SHARE = 0.75
+_ORDER = ("J1", "J2", "X1", "X2", "Y1", "Y2")
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("runs", type=Path, nargs="+", metavar="RUN", help="recordings of passive motion")
+    add("--robot", type=Path, nargs="+", metavar="RUN", help="runs of the robot alone")
+    add("--angles", nargs="+", required=True, metavar="CH", help="one or two, proximal first")
+    add("--torques", nargs="+", required=True, metavar="CH", help="the actuator's, on the limb")
+    add("--l1", type=positive_number, metavar="M", help="distance between two joints, in metres")
+    add("--emg", nargs="+", default=[], metavar="CH", help="leave out samples where one is active")
+    add("--test", type=Path, metavar="FILE", help="score on this, not on each run's last quarter")
+    add("--no-elastic", action="store_true", help="for two joints that are no hip and knee")
+    add("--angle-unit", choices=("deg", "rad"), default="", help="for channels that state none")
+    held = parser.add_mutually_exclusive_group().add_argument
+    held("--hip-at", type=float, metavar="DEG", help="a lone knee's hip angle, for its elasticity")
+    held("--knee-at", type=float, metavar="DEG", help="a lone hip's knee angle, likewise")
+    add("--cutoff", type=positive_number, metavar="HZ", help="instead of one matched to the motion")
+    add("--mains", type=int, choices=(50, 60), default=50, help="mains frequency, for --emg")
+    add_rate_option(parser)
+    add_json_option(parser)
+
+
+def run(args: argparse.Namespace) -> Result:
+    from myostation.calibration.limb.identify import identify
+    from myostation.calibration.limb.runs import run_from, without_held_joints
+    from myostation.storage.formats import read_recording
+
+    two = len(args.angles) == 2
+    held = {j: deg for j, deg in (("hip", args.hip_at), ("knee", args.knee_at)) if deg is not None}
+    if two and args.l1 is None:
+        raise InputError("Two joints need --l1, the distance between them in metres.")
+    if two and held:
+        raise InputError("--hip-at and --knee-at are for one joint. Leave them out.")
+
+    def read(paths: Sequence[Path], emg: Sequence[str]) -> list["Run"]:
+        return [
+            run_from(
+                read_recording(path, rate_hz=args.rate),
+                args.angles,
+                args.torques,
+                angle_unit=args.angle_unit,
+                emg=emg,
+                mains_hz=args.mains,
+            )
+            for path in paths
+        ]
+
+    common: dict[str, Any] = {"l1_m": args.l1 or 0.0, "cutoff_hz": args.cutoff}
+    robot, findings = None, []
+    if args.robot:
+        robot = identify(without_held_joints(read(args.robot, ())), elastic=False, **common)
+        findings += _findings(robot, "Robot alone: ")
+    common |= {"elastic": (two or bool(held)) and not args.no_elastic, "held_deg": held}
+    runs = without_held_joints(read(args.runs, args.emg))
+    found = identify(runs, robot=robot, **common)
+    findings += _findings(found, "")
+    if args.test:
+        score = found.score(*read([args.test], args.emg))
+    else:
+        early, late = zip(*map(_split, runs), strict=True)
+        try:
+            score = identify(early, robot=robot, **common).score(*late)
+        except CalibrationError as error:
+            raise CalibrationError(
+                "The runs are too short to hold a part out. Give longer ones, or --test."
+            ) from error
+    scored_on = args.test.name if args.test else "the last quarter of each run"
+    values = found.parameters.to_dict()
+    data = {
+        "parameters": {name: values[name] if name in found.intervals else None for name in _ORDER},
+        "intervals": {name: found.intervals.get(name) for name in _ORDER},
+        "held_out": {"r2": score.r2, "rmse_nm": score.rmse_nm, "on": scored_on},
+        "viscous": found.viscous,
+        "coulomb": found.coulomb,
+        "offset_nm": found.offset_nm,
+        "elastic": found.elastic,
+        "cutoff_hz": found.cutoff_hz,
+        "condition": found.condition,
+        "kept_share": found.kept_share,
+        "findings": findings + _unscored(score, args.angles),
+    }
+    lines = _lines(found, score, args.angles, scored_on, "wearer" if robot else "limb")
+    return Result(data, "\n".join(lines + [f"Warning: {f['text']}" for f in data["findings"]]))
+
+
+def _findings(found: "Identification", prefix: str) -> list[dict[str, str]]:
+    """The doubtful findings. A failed one is a refusal, as the numbers then mean nothing."""
+    if failed := [finding.text for finding in found.findings if finding.grade == "failed"]:
+        raise CalibrationError(prefix + " ".join(failed))
+    return [{"code": f.code, "grade": f.grade, "text": prefix + f.text} for f in found.findings]
+
+
+def _unscored(score: "Score", joints: Sequence[str]) -> list[dict[str, str]]:
+    advice = "Check that it moves there, with the same units, signs and wearer."
+    return [
+        {
+            "code": "poor-held-out",
+            "grade": "doubtful",
+            "text": f"The held-out torque at {joint} is not predicted well. {advice}",
+        }
+        for joint, r2 in zip(joints, score.r2, strict=True)
+        if math.isnan(r2) or r2 < 0.5
+    ]
+
+
+def _split(run: "Run") -> tuple["Run", "Run"]:
+    """The run with only its early usable samples, and with only its late ones."""
+    early = run.kept.cumsum() <= _FITTED_SHARE * run.kept.sum()
+    return replace(run, usable=run.kept & early), replace(run, usable=run.kept & ~early)
+
+
+def _lines(
+    found: "Identification", score: "Score", joints: Sequence[str], scored_on: str, whose: str
+) -> list[str]:
+    lines = [f"Parameters of the {whose}, with 95 % intervals"]
+    for name, (low, high) in found.intervals.items():
+        unit = "kg m²" if name.startswith("J") else "kg m "
+        value = getattr(found.parameters, name)
+        lines.append(f"  {name} {value:9.4f} {unit}  ({low:.4f} to {high:.4f})")
+    lines.append(f"Held out: {scored_on}, low-passed at {found.cutoff_hz:g} Hz")
+    for joint, r2, rmse_nm in zip(joints, score.r2, score.rmse_nm, strict=True):
+        lines.append(f"  {joint}: R² {r2:.3f}, RMSE {rmse_nm:.3g} Nm")
+    return [
+        *lines,
+        f"Samples kept: {found.kept_share:.0%}. Condition number: {found.condition:.0f}.",
+    ]
