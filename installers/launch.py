@@ -5,6 +5,7 @@
     launch.py test [PYTEST ARGS]        the tests
     launch.py lint                      ruff, mypy and import-linter
     launch.py benchmark [NAME] [ARGS]   one benchmark, or all
+    launch.py validate [TOPIC...]       measure accuracy, and rewrite docs/validation.md
 
 This file must parse on every Python back to 2.7, so that it can ask for a newer one.
 """

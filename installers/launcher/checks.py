@@ -1,4 +1,4 @@
-"""`test`, `lint` and `benchmark`. Each runs in the checkout and returns an exit status."""
+"""The developers' commands. Each runs in the checkout and returns an exit status."""
 
 import argparse
 import os
@@ -61,6 +61,11 @@ def lint(venv: Environment, arguments: list[str]) -> int:
     if failed:
         say(f"failed: {', '.join(failed)}")
     return int(bool(failed))
+
+
+def validate(venv: Environment, arguments: list[str]) -> int:
+    venv.prepare("test")
+    return run([venv.python, "-m", "tests.validation", *arguments], cwd=venv.root)
 
 
 def benchmark(venv: Environment, arguments: list[str]) -> int:

@@ -11,7 +11,12 @@ from launcher.system import provide_qt
 from myostation.core.errors import MyoStationError
 from myostation.gui.display import platforms
 
-_CHECKS = {"test": checks.test, "lint": checks.lint, "benchmark": checks.benchmark}
+_CHECKS = {
+    "test": checks.test,
+    "lint": checks.lint,
+    "benchmark": checks.benchmark,
+    "validate": checks.validate,
+}
 
 
 def main(root: Path, arguments: list[str]) -> int:
