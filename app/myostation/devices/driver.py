@@ -19,6 +19,8 @@ class DeviceInfo:
     outputs: tuple[Output, ...] = ()
     watchdog_s: float | None = None
     """As the device reports it. Without a watchdog it cannot be armed."""
+    warnings: tuple[str, ...] = ()
+    """What the operator should know of the source, such as a file's oddities."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +32,7 @@ class Playback:
     speed: float
     paused: bool
     ended: bool
+    loop: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +50,7 @@ class Transport:
     paused: bool | None = None
     position_s: float | None = None
     speed: float | None = None
+    loop: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -109,6 +109,7 @@ class _Replay(Driver):
 
     def _rewind(self) -> None:
         self._speed, self._paused = float(self._options.speed), self._options.paused
+        self._loop = self._options.loop
         self._position_s = 0.0
         self._shift_s = 0.0
         """Live time less the position."""
@@ -118,20 +119,21 @@ class _Replay(Driver):
 
     def open(self) -> DeviceInfo:
         recording = read_recording(self._address, rate_hz=self._options.rate_hz)
-        self._tracks = _tracks(recording)
+        self._tracks = [_Track(*stream) for stream in as_streams(recording)]
         self._duration_s = max(track.end_s for track in self._tracks)
         self._rewind()
         model = f"Replay of {recording.name}"
         if any(signal.uneven_times_s is not None for signal in recording.signals):
             model += " (uneven time steps, resampled)"
-        return DeviceInfo(model, Origin.REPLAYED, tuple(track.info for track in self._tracks))
+        streams = tuple(track.info for track in self._tracks)
+        return DeviceInfo(model, Origin.REPLAYED, streams, warnings=recording.warnings)
 
     def close(self) -> None:
         self._tracks = []
 
     @property
     def _ended(self) -> bool:
-        return not self._options.loop and self._position_s >= self._duration_s
+        return not self._loop and self._position_s >= self._duration_s
 
     def read(self, timeout_s: float) -> list[Block]:
         if not self._tracks:
@@ -151,7 +153,7 @@ class _Replay(Driver):
     def _frame_s(self) -> float:
         """The least signal worth a read. A fast replay sends more at once, not more often."""
         frame_s = min(self._options.frame_s * max(self._speed, 1.0), _MAX_READ_S)
-        return frame_s if self._options.loop else min(frame_s, self._duration_s - self._position_s)
+        return frame_s if self._loop else min(frame_s, self._duration_s - self._position_s)
 
     def _pace(self) -> None:
         if self._paced_at_s is None:
@@ -176,7 +178,7 @@ class _Replay(Driver):
             due_s -= step_s
             for track in self._tracks:
                 blocks += track.play_to(self._position_s, self._shift_s)
-            if at_end and self._options.loop:
+            if at_end and self._loop:
                 self._jump(0.0)
         return blocks
 
@@ -194,6 +196,8 @@ class _Replay(Driver):
             self._speed = min(max(notice.speed, SPEEDS[0]), SPEEDS[1])
             # A backlog from a speed that the reader could not follow must not outlive it.
             self._owed_s = min(self._owed_s, _MAX_READ_S)
+        if notice.loop is not None:
+            self._loop = notice.loop
         if notice.paused is not None:
             self._paused = notice.paused
         if notice.position_s is not None and not math.isnan(notice.position_s):
@@ -204,12 +208,13 @@ class _Replay(Driver):
         if not self._tracks:
             return DeviceHealth()
         playback = Playback(
-            self._position_s, self._duration_s, self._speed, self._paused, self._ended
+            self._position_s, self._duration_s, self._speed, self._paused, self._ended, self._loop
         )
         return DeviceHealth(playback=playback)
 
 
-def _tracks(recording: Recording) -> list[_Track]:
+def as_streams(recording: Recording) -> list[tuple[StreamInfo, FloatArray]]:
+    """Its signals grouped as a device would send them, evenly sampled and from time 0."""
     signals = [_even(signal) for signal in recording.signals if len(signal.values)]
     if not signals:
         raise DeviceError(f"{recording.name} holds no samples to replay.")
@@ -234,7 +239,7 @@ def _tracks(recording: Recording) -> list[_Track]:
         if start_s * lead.rate_hz < 1 - _TINY:
             start_s = 0.0
         info = StreamInfo(name, lead.rate_hz, tuple(s.channel for s in group), start_s)
-        tracks.append(_Track(info, np.stack([s.values for s in group], axis=1, dtype=np.float64)))
+        tracks.append((info, np.stack([s.values for s in group], axis=1, dtype=np.float64)))
     return tracks
 
 

@@ -257,7 +257,10 @@ class Links:
             held = health.playback is not None
             problem = link.error or ("" if held else self._staleness(link))
             errors = max(health.checksum_errors - link.early_errors, 0)
-            statuses.append(LinkStatus(link.name, link.info.model, problem, link.lost, errors))
+            info = link.info
+            statuses.append(
+                LinkStatus(link.name, info.model, problem, link.lost, errors, info.warnings)
+            )
         return tuple(statuses)
 
     def close(self) -> None:

@@ -1,7 +1,7 @@
 """Decides what goes into the session: its description, its events and its trials."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,9 @@ from myostation import __version__
 from myostation.calibration.context import Context
 from myostation.core.channels import Block
 from myostation.core.errors import StorageError
-from myostation.core.layout import Layout
+from myostation.core.layout import Layout, Origin
+from myostation.core.recording import Recording
+from myostation.devices.replay import as_streams
 from myostation.devices.rig_file import rig_to_dict
 from myostation.engine.commands import COMMANDS
 from myostation.engine.links import Links
@@ -21,6 +23,7 @@ from myostation.storage.records import Described, Record, TrialEnded, TrialStart
 
 CALIBRATION = "calibration"
 """The condition of a wizard's trials."""
+_IMPORTED_ROWS = 1 << 14
 _STRAGGLER_S = 0.5
 """How long a trial of fixed length waits for a stream that lags the others."""
 
@@ -136,6 +139,24 @@ class Logbook:
         trial_id = f"{self._count:03d}"
         self._trial = _Trial(trial_id, label, time_s, duration_s, layout.lead.name, rates_hz)
         self.add(TrialStarted(trial_id, time_s, streams, {**attributes, "label": label}))
+
+    def import_trial(self, label: str, recording: Recording, time_s: float) -> None:
+        """It begins now on the time line, and so may overlap the trials that follow."""
+        if self.error or not self._recorder:
+            raise StorageError(self.error or "No session is open. Pick a subject first.")
+        streams = as_streams(recording)
+        infos = tuple(replace(info, start_s=time_s + info.start_s) for info, _ in streams)
+        end_s = time_s + max(info.start_s + len(rows) / info.rate_hz for info, rows in streams)
+        self._count += 1
+        self._trial = trial = _Trial(f"{self._count:03d}", label, time_s, None, infos[0].name, {})
+        trial.samples, trial.end_s = len(streams[0][1]), end_s
+        attributes = {"label": label, "condition": CALIBRATION, "load_kg": 0.0}
+        attributes |= {"origin": Origin.REPLAYED, "imported_from": recording.name}
+        self.add(TrialStarted(trial.id, time_s, infos, attributes))
+        for info, rows in streams:
+            for first in range(0, len(rows), _IMPORTED_ROWS):
+                self.add(Block(info.name, first, rows[first : first + _IMPORTED_ROWS]))
+        self.add(TrialEnded(end_s))
 
     def record(self, blocks: list[Block], time_s: float) -> None:
         if self._trial and self.recording:

@@ -144,6 +144,9 @@ class Engine:
                 self._start_trial(attributes, duration_s)
             case m.EndTrial():
                 self._end_trial()
+            case m.ImportTrial(label, recording):
+                self._refuse_while_recording("import a recording")
+                self._logbook.import_trial(label, recording, self.links.time_s)
             case m.Note(kind, text, details):
                 self._note(kind, text, details)
             case m.Keep(calibration):

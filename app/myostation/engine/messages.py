@@ -13,7 +13,7 @@ from myostation.core.calibration import Calibration
 from myostation.core.channels import StreamInfo
 from myostation.core.layout import Layout
 from myostation.core.options import Settings
-from myostation.core.recording import Event
+from myostation.core.recording import Event, Recording
 from myostation.devices.driver import Notice, Playback
 from myostation.devices.rig import Rig
 from myostation.signals.quality import ChannelQuality
@@ -103,6 +103,14 @@ class EndTrial:
 
 
 @dataclass(frozen=True, slots=True)
+class ImportTrial:
+    """Store a recording that was made elsewhere, and that a calibration is fitted to."""
+
+    label: str
+    recording: Recording
+
+
+@dataclass(frozen=True, slots=True)
 class Note:
     kind: str
     text: str
@@ -131,6 +139,7 @@ Request = (
     | CloseSession
     | StartTrial
     | EndTrial
+    | ImportTrial
     | Note
     | Keep
     | Notify
@@ -154,6 +163,7 @@ class LinkStatus:
     """Empty while samples arrive."""
     lost: int
     checksum_errors: int
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import row
 from myostation.gui.widgets.basics import Button, label
 from myostation.gui.workspace import Workspace
+from myostation.visit.visit import Visit
 
 _STEPS = 1000
 _SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
@@ -32,10 +33,8 @@ class ReplayStrip(QFrame):
         self.speed.setAccessibleName("Replay speed")
         self.repeat = QCheckBox("Repeat")
         self.repeat.setToolTip("Start over at the end")
-        self.repeat.setChecked(workspace.settings.value("repeat") == "yes")
-        self.repeat.clicked.connect(
-            lambda checked: workspace.settings.setValue("repeat", "yes" if checked else "no")
-        )
+        self.repeat.clicked.connect(self._set_repeat)
+        self._visit: Visit | None = None
         layout = row(self.play, (self.position, 1), self._time, self.speed, self.repeat, spacing=14)
         layout.setContentsMargins(16, 8, 16, 8)
         self.setLayout(layout)
@@ -52,10 +51,12 @@ class ReplayStrip(QFrame):
         if visit is None or playback is None:
             return
         self._playback = playback
-        self.repeat.setVisible(not any(d.options.get("loop") for d in visit.rig.devices))
-        if playback.ended and self.repeat.isChecked() and not visit.status.state.is_live:
-            with self._workspace.attempt():
-                visit.notify(Transport(position_s=0.0))
+        if visit is not self._visit:
+            self._visit = visit
+            if self._workspace.settings.value("repeat") == "yes" and not playback.loop:
+                self._steer(Transport(loop=True))
+                return
+        self.repeat.setChecked(playback.loop)
         text = "Play again" if playback.ended else "Play" if playback.paused else "Pause"
         if text != self.play.text():
             self.play.setText(text)
@@ -67,6 +68,10 @@ class ReplayStrip(QFrame):
             self.position.blockSignals(True)
             self.position.setValue(round(_STEPS * playback.position_s / playback.duration_s))
             self.position.blockSignals(False)
+
+    def _set_repeat(self, loop: bool) -> None:
+        self._workspace.settings.setValue("repeat", "yes" if loop else "no")
+        self._steer(Transport(loop=loop))
 
     def _toggle(self) -> None:
         if self._playback.ended:

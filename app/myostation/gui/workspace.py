@@ -18,7 +18,6 @@ from myostation.engine.process import ProcessEngine
 from myostation.gui.tasks import Cancelled, Progress, Task
 from myostation.gui.theme import Tone
 from myostation.signals.chains import PRESETS
-from myostation.storage.formats import read_recording
 from myostation.storage.journal import journal_path
 from myostation.storage.session import SessionSummary, export_session, finish_session
 from myostation.storage.subjects import SubjectStore
@@ -38,17 +37,6 @@ class TrialPlan:
     condition: str = ""
     load_kg: float = 0.0
     marker: str = ""
-
-
-def _reader_warnings(rig: Rig) -> list[str]:
-    return [
-        warning
-        for device in rig.devices
-        if device.source.startswith("replay:")
-        for warning in read_recording(
-            device.source.removeprefix("replay:"), rate_hz=device.options.get("rate_hz")
-        ).warnings
-    ]
 
 
 class Workspace(QObject):
@@ -77,7 +65,6 @@ class Workspace(QObject):
         self.calibrating = False
         self.task: Task | None = None
         self.plan = TrialPlan()
-        self.file_warnings: list[str] = []
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.tick)
         self._timer.start()
@@ -99,6 +86,11 @@ class Workspace(QObject):
     @property
     def is_live(self) -> bool:
         return self.visit is not None and self.visit.status.state.is_live
+
+    @property
+    def file_warnings(self) -> list[str]:
+        links = self.visit.status.links if self.visit else ()
+        return [warning for link in links for warning in link.warnings]
 
     def blocker(self, *, idle: bool = False) -> str:
         """Why nothing can be recorded just now. With `idle`, nothing may be running either."""
@@ -172,6 +164,7 @@ class Workspace(QObject):
                 )
             visit.begin(self.store.new_session_path(subject.code), subject)
         self.subject = subject
+        self.reuse_robot_runs()
         self.moved_on.emit()
         self.changed.emit()
 
@@ -190,11 +183,10 @@ class Workspace(QObject):
     ) -> None:
         """Finishes the visit that is open, if there is one."""
 
-        def work(progress: Progress) -> tuple[list[str], EngineClient]:
-            return _reader_warnings(rig), self._make_engine(rig, progress)
+        def work(progress: Progress) -> EngineClient:
+            return self._make_engine(rig, progress)
 
-        def connected(result: tuple[list[str], EngineClient]) -> None:
-            self.file_warnings, engine = result
+        def connected(engine: EngineClient) -> None:
             self.visit = visit = Visit(engine, rig)
             self.subject = subject
             try:
@@ -202,6 +194,8 @@ class Workspace(QObject):
                     visit.set_chain(preset)
                 if self.subject:
                     visit.begin(self.store.new_session_path(self.subject.code), self.subject)
+                visit.poll()
+                self.reuse_robot_runs()
             finally:
                 self.changed.emit()
                 self.page_wanted.emit("signals" if self.subject else "subject")
@@ -212,6 +206,17 @@ class Workspace(QObject):
             self.run(f"Connecting to {rig.name}", work, connected, on_error)
 
         self.finish_visit(connect)
+
+    def reuse_robot_runs(self) -> None:
+        """Take the newest stored calibrations of the robot alone that fit this visit."""
+        visit = self.visit
+        if visit is None or self.blocker(idle=True):
+            return
+        for stored in self.store.calibrations(""):
+            if not visit.context.valid(stored.key) and not visit.reuse_obstacle(stored):
+                visit.reuse(stored)
+                # Nobody has done anything yet, so this is no reason to keep the session.
+                visit.accepted.pop()
 
     def finish_visit(self, then: Callable[[], object] = lambda: None) -> None:
         """Stop, disconnect and write the session file. `then` runs unless that fails."""

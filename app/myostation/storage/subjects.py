@@ -19,6 +19,7 @@ from myostation.storage.recovery import find_interrupted
 
 _VERSION = 1
 _SUBJECT_FILE = "subject.json"
+_ROBOTS = "robots"
 _STAMP = "%Y-%m-%d_%H-%M-%S"
 _DATED = re.compile(r"(\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d)(?:_(\d+))?\.h5$")
 _T = TypeVar("_T")
@@ -39,7 +40,11 @@ class SubjectStore:
     def problems(self) -> list[str]:
         """One line for each subject or calibration file that cannot be read."""
         _, subjects = _read_all(self._subject_files(), _read_subject)
-        paths = [p for folder in _listing(self._root) for p in _calibration_files(folder)]
+        paths = [
+            p
+            for folder in (*_listing(self._root), self._owner(""))
+            for p in _calibration_files(folder)
+        ]
         return subjects + _read_all(paths, _read_calibration)[1]
 
     def exists(self, code: str) -> bool:
@@ -74,12 +79,15 @@ class SubjectStore:
         return sorted(paths, key=_visit_order, reverse=True)
 
     def save_calibration(self, calibration: Calibration) -> None:
-        folder = self._folder(calibration.subject) / "calibrations"
+        folder = self._owner(calibration.subject) / "calibrations"
         _write(folder / f"{safe_name(calibration.id)}.json", "calibration", calibration)
 
     def calibrations(self, code: str) -> list[Calibration]:
-        """Those of the subject's calibrations that can be read, newest first."""
-        paths = sorted(_calibration_files(self._folder(code)), key=_modified, reverse=True)
+        """Those of the subject's calibrations that can be read, newest first.
+
+        An empty code gives those of robots, which belong to no subject.
+        """
+        paths = sorted(_calibration_files(self._owner(code)), key=_modified, reverse=True)
         return sorted(_read_all(paths, _read_calibration)[0], key=_created, reverse=True)
 
     def interrupted(self) -> list[Path]:
@@ -88,6 +96,9 @@ class SubjectStore:
 
     def _folder(self, code: str) -> Path:
         return self._root / safe_name(code)
+
+    def _owner(self, code: str) -> Path:
+        return self._folder(code) if code else self.home / _ROBOTS
 
     def _subject_files(self) -> list[Path]:
         return [p for f in _listing(self._root) for p in _listing(f) if p.name == _SUBJECT_FILE]
@@ -160,7 +171,9 @@ def _read_calibration(path: Path) -> Calibration:
 
 def _check_owner(path: Path, folder: Path, code: str) -> None:
     """A copied file must not give one person the limits or calibration of another."""
-    if folder.name != safe_name(code):
+    if not code and folder.name != _ROBOTS:
+        raise FormatError(f"{path} belongs to a robot. Move it to the folder {_ROBOTS}.")
+    if code and folder.name != safe_name(code):
         raise FormatError(
             f"{path} belongs to subject {code!r}. Move it to the folder {safe_name(code)}."
         )
