@@ -1,11 +1,12 @@
 """Every calibration, in the order of a visit."""
 
 from myostation.calibration.context import Context
+from myostation.calibration.exertion.protocol import Exertion
 from myostation.calibration.mvc import Mvc
 from myostation.calibration.protocol import Protocol
 from myostation.calibration.rest import RestBaseline
 
-PROTOCOLS: dict[str, type[Protocol]] = {p.kind: p for p in (RestBaseline, Mvc)}
+PROTOCOLS: dict[str, type[Protocol]] = {p.kind: p for p in (RestBaseline, Mvc, Exertion)}
 
 
 def checklist(context: Context) -> list[Protocol]:

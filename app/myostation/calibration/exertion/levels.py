@@ -56,15 +56,17 @@ def staircase(
     heights = [float(np.median(floored[part])) for part in plateaus]
     quiet = min(heights) if rest is None else rest
     theirs = np.zeros_like(bins) if opposing is None else _binned(opposing, rate_hz)
+    their_rest = 2 * np.percentile(theirs, 5)
     efforts: list[slice] = []
     for part, height in zip(plateaus, heights, strict=True):
-        opposed = np.median(theirs[part]) * bins.max() > height * theirs.max()
+        other = np.median(theirs[part])
+        opposed = other > their_rest and other * bins.max() > height * theirs.max()
         if height <= _ABOVE_REST * quiet or opposed or _is_ramp(floored[part]):
             continue
         if efforts and efforts[-1].stop == part.start:
             before = float(np.median(floored[efforts[-1]]))
             if max(before, height) < _SAME_EFFORT * min(before, height):
-                part = slice(efforts.pop().start, part.stop)  # noqa: PLW2901
+                part = slice(efforts.pop().start, part.stop)
         efforts.append(part)
     return [
         steady_hold(
