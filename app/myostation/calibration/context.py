@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from myostation.biomechanics.anthropometry import segment_length_m
 from myostation.calibration.drive import Drive
 from myostation.core.calibration import Calibration
 from myostation.core.layout import Layout
@@ -19,7 +20,7 @@ _CHANGES = {
     "muscles": "the EMG channels have changed",
     "joints": "the joints have other muscles now",
     "sensors": "the joints' sensors have changed",
-    "links": "the segment lengths have changed",
+    "link": "the robot's links must be set to other lengths",
     "electrodes": "the electrodes have been placed anew",
     "chain": "the envelope filter has changed",
 }
@@ -47,7 +48,8 @@ class Context:
             return "it belongs to another subject"
         for aspect, value in calibration.basis.items():
             if self._aspect(aspect) != value:
-                return _CHANGES.get(aspect, f"the {_title(aspect)} it rests on has changed")
+                other = f"the {_title(aspect)} it rests on has changed"
+                return _CHANGES.get(aspect.partition(":")[0], other)
         return ""
 
     def valid(self, key: str) -> Calibration | None:
@@ -72,8 +74,8 @@ class Context:
                 names = [name for j in layout.joints for name in (j.angle, j.torque) if name]
                 channels = [(c.source, c.unit) for c in map(layout.channel, names)]
                 return json.dumps([channels, [(j.name, j.torque_reads) for j in layout.joints]])
-            case "links":
-                return json.dumps(sorted(self.subject.segments_m.items()) if self.subject else [])
+            case _ if aspect.startswith("link:") and self.subject:
+                return f"{segment_length_m(self.subject, aspect.removeprefix('link:')):.2f} m"
             case "electrodes":
                 return self.electrodes
             case "chain":

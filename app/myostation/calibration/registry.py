@@ -2,11 +2,14 @@
 
 from myostation.calibration.context import Context
 from myostation.calibration.exertion.protocol import Exertion
+from myostation.calibration.limb.protocols import LimbDynamics, RobotDynamics
 from myostation.calibration.mvc import Mvc
 from myostation.calibration.protocol import Protocol
 from myostation.calibration.rest import RestBaseline
 
-PROTOCOLS: dict[str, type[Protocol]] = {p.kind: p for p in (RestBaseline, Mvc, Exertion)}
+PROTOCOLS: dict[str, type[Protocol]] = {
+    p.kind: p for p in (RestBaseline, Mvc, Exertion, RobotDynamics, LimbDynamics)
+}
 
 
 def checklist(context: Context) -> list[Protocol]:

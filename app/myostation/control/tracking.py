@@ -1,11 +1,104 @@
-"""Takes a relaxed limb through a wizard's drive, by PD."""
+"""Takes a relaxed limb through a wizard's drive, by PD with feed-forward."""
 
+import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from myostation.calibration.context import Context
+from myostation.calibration.drive import Drive, JointDrive
 from myostation.control.controller import Controller, WearerState
+from myostation.core.errors import SafetyError
+from myostation.core.joint_state import JointState
 from myostation.core.layout import Joint
 from myostation.core.options import Settings
+from myostation.core.subject import Limits
+
+MAX_LAG_DEG = 18.0
+MAX_SLIP_DEG = 10.0
+"""How far a locked joint may be from its angle."""
+MAX_FEEDBACK_SHARE = 0.5
+"""Of the torque limit. A relaxed limb needs far less on top of the feed-forward."""
+_PATIENCE_S = 0.25
+_MOVING_SHARE = 0.75
+"""Of the easing time. In what is left at the end, the robot lets go."""
+_MOTOR_LAG_S = 0.02
+_SENSING_LAG_S = 0.01
+_TRIM_PER_S = 1.0
+_REST_TIME_CONSTANT_S = 1.0
+
+_Motion = tuple[float, float, float]
+"""Angle, velocity and acceleration, in degrees and seconds."""
+
+
+def _blend(time_s: float, length_s: float) -> _Motion:
+    """A minimum-jerk rise from 0 to 1, with its derivatives."""
+    x = min(max(time_s / length_s, 0.0), 1.0)
+    return (
+        x**3 * (10 - 15 * x + 6 * x**2),
+        30 * (x * (1 - x)) ** 2 / length_s,
+        60 * x * (1 - x) * (1 - 2 * x) / length_s**2,
+    )
+
+
+class _Servo:
+    """One joint's way from where it is, along the path, and back to where it hung."""
+
+    def __init__(self, name: str, drive: Drive, limits: Limits) -> None:
+        self.name, self._drive, self._limits = name, drive, limits
+        self.plan: JointDrive = drive.joints[name]
+        self._times_s = np.array(self.plan.path_deg.times_s, dtype=float)
+        angles = np.array(self.plan.path_deg.values, dtype=float)
+        velocities = np.gradient(angles, self._times_s)
+        self._path = (angles, velocities, np.gradient(velocities, self._times_s))
+        self.start_deg = self.rest_deg = math.nan
+        self._trim_nm = self._strained_s = 0.0
+        self._lagging = False
+
+    def watch(self, joint: JointState, dt_s: float) -> None:
+        """Before the start. A limb that still swings hangs at its mean angle."""
+        self.start_deg = joint.angle_deg
+        if math.isnan(self.rest_deg):
+            self.rest_deg = joint.angle_deg
+        self.rest_deg += (joint.angle_deg - self.rest_deg) * dt_s / (_REST_TIME_CONSTANT_S + dt_s)
+        self._trim_nm = self._strained_s = 0.0
+
+    def target(self, time_s: float) -> _Motion:
+        drive, angles = self._drive, self._path[0]
+        on_path_s = time_s - drive.ease_s
+        if on_path_s < 0:
+            since_s, first, last = time_s, self.start_deg, float(angles[0])
+        elif on_path_s > drive.duration_s:
+            since_s, first, last = on_path_s - drive.duration_s, float(angles[-1]), self.rest_deg
+        else:
+            a, v, acc = (float(np.interp(on_path_s, self._times_s, part)) for part in self._path)
+            return a, v, acc
+        share, rate, curve = _blend(since_s, _MOVING_SHARE * drive.ease_s)
+        way = last - first
+        return first + way * share, way * rate, way * curve
+
+    def feedback_nm(self, joint: JointState, time_s: float, grip: float, dt_s: float) -> float:
+        angle, velocity, _ = self.target(time_s - _SENSING_LAG_S)
+        lag_deg = angle - joint.angle_deg
+        spring_nm = self.plan.stiffness_nm_per_deg * lag_deg
+        self._trim_nm += _TRIM_PER_S * spring_nm * dt_s
+        self._lagging = abs(grip * lag_deg) > MAX_LAG_DEG
+        damper_nm = self.plan.damping_nm_s_per_deg * (velocity - joint.velocity_deg_per_s)
+        return grip * (spring_nm + self._trim_nm) + damper_nm
+
+    def check(self, joint: JointState, feedback_nm: float, dt_s: float) -> None:
+        if abs(joint.velocity_deg_per_s) > 1.5 * self._limits.speed_deg_per_s:
+            raise SafetyError(
+                f"The {self.name} moved much faster than planned. Check that the limb is relaxed, "
+                "and that the masses of the subject and the robot are right."
+            )
+        strained = self._lagging or abs(feedback_nm) > MAX_FEEDBACK_SHARE * self._limits.torque_nm
+        self._strained_s = self._strained_s + dt_s if strained else max(self._strained_s - dt_s, 0)
+        if self._strained_s > _PATIENCE_S:
+            raise SafetyError(
+                f"The {self.name} resists, or cannot follow the robot. Check that it is unlocked "
+                "and free to move, and ask the subject to let go."
+            )
 
 
 class Tracking(Controller):
@@ -16,7 +109,13 @@ class Tracking(Controller):
 
     def __init__(self, context: Context, settings: Settings) -> None:
         super().__init__(context, settings)
-        self.begin()
+        drive, subject = context.drive, context.subject
+        self._servos = (
+            [_Servo(name, drive, subject.limits_for(name)) for name in drive.joints]
+            if drive and subject
+            else []
+        )
+        self._time_s = 0.0
 
     @classmethod
     def joints(cls, context: Context) -> tuple[Joint, ...]:
@@ -33,31 +132,41 @@ class Tracking(Controller):
 
     def begin(self) -> None:
         self._time_s = 0.0
-        self._home_deg: dict[str, float] = {}
 
     def step(self, state: WearerState, dt_s: float) -> Mapping[str, float]:
         drive = self.context.drive
         if drive is None:
             return {}
+        if not state.active or self._time_s == 0:
+            for servo in self._servos:
+                servo.watch(state.joints[servo.name], dt_s)
         if not state.active:
             return dict.fromkeys(drive.joints, 0.0)
+        for name, angle_deg in drive.held_deg.items():
+            if not abs(state.joints[name].angle_deg - angle_deg) <= MAX_SLIP_DEG:
+                raise SafetyError(f"The {name} is not locked at {angle_deg:g}°. Lock it there.")
         self._time_s += dt_s
+        # Letting go slowly, with the damper still on, finds where the limb really hangs.
+        grip = _blend(drive.total_s - self._time_s, (1 - _MOVING_SHARE) * drive.ease_s)[0]
+        own = {
+            s.name: s.feedback_nm(state.joints[s.name], self._time_s, grip, dt_s)
+            for s in self._servos
+        }
+        ahead = self._feed_forward_nm(drive)
         wanted = {}
-        for name, plan in drive.joints.items():
-            joint = state.joints[name]
-            home_deg = self._home_deg.setdefault(name, joint.angle_deg)
-            now, soon = (self._target_deg(name, home_deg, self._time_s + t) for t in (0, 0.02))
-            wanted[name] = plan.stiffness_nm_per_deg * (now - joint.angle_deg)
-            wanted[name] += plan.damping_nm_s_per_deg * (
-                (soon - now) / 0.02 - joint.velocity_deg_per_s
-            )
+        for servo in self._servos:
+            shared = sum(share * own[other] for other, share in servo.plan.coupling.items())
+            servo.check(state.joints[servo.name], own[servo.name] + shared, dt_s)
+            wanted[servo.name] = grip * ahead.get(servo.name, 0.0) + own[servo.name] + shared
         return wanted
 
-    def _target_deg(self, joint: str, home_deg: float, time_s: float) -> float:
-        drive = self.context.drive
-        assert drive is not None
-        x = min(max(min(time_s, drive.total_s - time_s) / drive.ease_s, 0.0), 1.0)
-        share = x**3 * (10 - 15 * x + 6 * x**2)
-        return home_deg + share * (
-            drive.joints[joint].path_deg.at(time_s - drive.ease_s) - home_deg
-        )
+    def _feed_forward_nm(self, drive: Drive) -> dict[str, float]:
+        model = drive.model
+        if model is None:
+            return {}
+        motions = {name: (angle, 0.0, 0.0) for name, angle in drive.held_deg.items()}
+        motions |= {s.name: s.target(self._time_s + _MOTOR_LAG_S) for s in self._servos}
+        torques = model.total_nm(*zip(*(motions[name] for name in model.joints), strict=True))
+        # A hanging limb needs no torque, whatever the guess says, so the start must be gradual.
+        share = _blend(self._time_s, _MOVING_SHARE * drive.ease_s / 2)[0]
+        return {name: share * torque for name, torque in zip(model.joints, torques, strict=True)}
