@@ -20,6 +20,7 @@ _COMMANDS = {
     "record": "record a rig or a source, without a window",
     "recover": "finish an interrupted recording from its journal",
     "info": "describe a recording or a session",
+    "fit": "fit a torque model, a limb or an exertion map",
 }
 REFUSED = 2
 INTERRUPTED = 130
