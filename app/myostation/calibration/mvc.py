@@ -1,7 +1,7 @@
 """Maximal voluntary contraction: the envelope that counts as 100 % for each muscle."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from myostation.calibration.postures import (
     push_instruction,
 )
 from myostation.calibration.protocol import Posture, Protocol, Step
+from myostation.calibration.torque.checks import DIRECTIONS
+from myostation.calibration.torque.rig import senses_torque, wearer_torque
 from myostation.core.calibration import Grade
 from myostation.core.channels import Channel, FloatArray
 from myostation.core.cue import Action, Cue
@@ -27,6 +29,8 @@ MAX_SPREAD = 0.10
 MAX_CLIPPED_SHARE = 0.001
 MIN_RISE_OVER_REST = 3.0
 _EFFORT_SEPARATION_S = 1.0
+_SLACK_S = 0.1
+_LEAST_PEAK_NM = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,7 +124,41 @@ class Mvc(Protocol):
         return positions
 
     def fit(self, trials: Mapping[str, Recording]) -> Outcome:
-        return self._fit([(key, key, recording) for key, recording in trials.items()], 1)
+        outcome = self._fit([(key, key, recording) for key, recording in trials.items()], 1)
+        peaks = self._peak_torques_nm(trials)
+        rows = tuple(
+            (motion_name(joint, way), f"{found[name]:.1f}")
+            for joint, found in peaks.items()
+            for way, name in DIRECTIONS.items()
+            if name in found
+        )
+        strength = (Table(("Effort", "Peak torque (Nm)"), rows),) if rows else ()
+        parameters = {**outcome.parameters, "peak_torque_nm": peaks}
+        return replace(outcome, parameters=parameters, tables=outcome.tables + strength)
+
+    def _peak_torques_nm(self, trials: Mapping[str, Recording]) -> dict[str, dict[str, float]]:
+        """By joint and direction, where a sensor saw it: the median rise of the held torque."""
+        rises_nm: dict[tuple[str, int], list[float]] = {}
+        for step in self.steps():
+            if not step.cue.joint or step.key not in trials:
+                continue
+            joint, recording = self.context.layout.joint(step.cue.joint), trials[step.key]
+            recorded = any(signal.channel.name == joint.torque for signal in recording.signals)
+            if not (recorded and senses_torque(self.context, joint)):
+                continue
+            torque = wearer_torque(self.context, joint, recording)
+            push_nm = step.cue.direction * torque.values[np.isfinite(torque.values)]
+            if len(push_nm):
+                # The lowest, not the first: a subject may start before the countdown ends.
+                rest_nm = moving_mean(push_nm, round(_SLACK_S * torque.rate_hz)).min()
+                held_nm = moving_mean(push_nm, round(self.number("hold_s") * torque.rate_hz))
+                rise_nm = held_nm.max() - rest_nm
+                rises_nm.setdefault((joint.name, step.cue.direction), []).append(float(rise_nm))
+        peaks: dict[str, dict[str, float]] = {}
+        for (name, way), found in rises_nm.items():
+            if (peak_nm := float(np.median(found))) >= _LEAST_PEAK_NM:
+                peaks.setdefault(name, {})[DIRECTIONS[way]] = peak_nm
+        return peaks
 
     def fit_files(self, recordings: Sequence[Recording]) -> Outcome:
         return self._fit([("", recording.name, recording) for recording in recordings], TRIALS)

@@ -12,6 +12,10 @@ class _Test:
     motions: tuple[str, str]
     """Positive, then negative."""
     pushes: tuple[str, str]
+    muscles: tuple[str, str] = ("", "")
+    """Those usually recorded."""
+    cautious_nm_per_kg: float = 0.05
+    """A torque that is well within most adults' strength either way."""
 
 
 _TESTS = {
@@ -19,6 +23,8 @@ _TESTS = {
         Posture({"elbow": 90.0}),
         ("flexion", "extension"),
         ("Pull your hand up towards your shoulder", "Press your hand down"),
+        ("biceps", "triceps"),
+        0.25,
     ),
     "wrist": _Test(
         Posture({"elbow": 90.0, "wrist": 0.0}),
@@ -34,18 +40,25 @@ _TESTS = {
         Posture({"hip": 0.0, "knee": -90.0}, "standing"),
         ("flexion", "extension"),
         ("Push your thigh forwards", "Push your thigh backwards"),
+        ("rectus femoris", "gluteus maximus and semitendinosus"),
+        0.6,
     ),
     "knee": _Test(
         Posture({"hip": 90.0, "knee": -90.0}),
         ("extension", "flexion"),
         ("Kick forwards to straighten your knee", "Pull your heel back under you"),
+        ("vastus medialis and rectus femoris", "semitendinosus and gastrocnemius"),
+        0.5,
     ),
     "ankle": _Test(
         Posture({"hip": 90.0, "knee": -90.0, "ankle": 0.0}),
         ("dorsiflexion", "plantarflexion"),
         ("Pull your toes up", "Press your toes down"),
+        ("tibialis anterior", "soleus and gastrocnemius"),
+        0.25,
     ),
 }
+_TYPICAL_MASS_KG = 70.0
 _OTHER = _Test(
     Posture(),
     ("positive direction", "negative direction"),
@@ -60,6 +73,19 @@ def motion_name(joint: str, direction: int) -> str:
 
 def push_instruction(joint: str, direction: int) -> str:
     return _TESTS.get(joint, _OTHER).pushes[direction < 0]
+
+
+def usual_muscles(joint: str) -> str:
+    """A sentence for the operator; empty for a joint with no preset."""
+    test = _TESTS.get(joint, _OTHER)
+    ways = [f"{names} for {way}" for names, way in zip(test.muscles, test.motions, strict=True)]
+    return f"The usual muscles are {'; '.join(ways)}." if all(test.muscles) else ""
+
+
+def cautious_strength_nm(context: Context, joint: str) -> float:
+    """What torque targets are scaled to where the wearer's strength was not measured."""
+    mass_kg = context.subject.mass_kg if context.subject else _TYPICAL_MASS_KG
+    return _TESTS.get(joint, _OTHER).cautious_nm_per_kg * mass_kg
 
 
 def fixed_posture(context: Context, joint: str) -> tuple[Posture, dict[str, float]]:

@@ -6,9 +6,20 @@ from myostation.calibration.limb.protocols import LimbDynamics, RobotDynamics
 from myostation.calibration.mvc import Mvc
 from myostation.calibration.protocol import Protocol
 from myostation.calibration.rest import RestBaseline
+from myostation.calibration.torque.dynamic_protocol import DynamicTorque
+from myostation.calibration.torque.isometric_protocol import IsometricTorque
 
 PROTOCOLS: dict[str, type[Protocol]] = {
-    p.kind: p for p in (RestBaseline, Mvc, Exertion, RobotDynamics, LimbDynamics)
+    p.kind: p
+    for p in (
+        RestBaseline,
+        Mvc,
+        IsometricTorque,
+        Exertion,
+        RobotDynamics,
+        LimbDynamics,
+        DynamicTorque,
+    )
 }
 
 

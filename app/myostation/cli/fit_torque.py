@@ -84,10 +84,11 @@ def _parameters(fit: "IsometricFit", moving: "DynamicFit | None", trial: "Trial"
         "A": dict(zip(model.muscles, model.a_nm, strict=True)),
         "B": model.saturation,
         "low_pass_hz": model.front.chain.smoothing_hz if model.front.smooths else None,
+        "whitened": list(model.front.whitening),
         "pure_delay_s": model.front.delay_s,
         "delay_s": fit.delay_s,
         "offset": model.offset_nm,
-        "offset_at_rest": fit.rested,
+        "offset_at_rest": model.rested,
         "torque_unit": unit,
     }
     if moving:

@@ -17,7 +17,8 @@ _LEAST_RISE = 1.5
 _LEAST_RISE_WITHOUT_REST = 2.5
 _LEAST_SHARE_OF_MVC = 0.08
 _LEAST_OTHER_WAY = 0.08
-_LEAST_SPREAD = 0.5
+_LEAST_SPREAD = 0.2
+"""Of the middle half of a direction's torques, as a share of its high ones."""
 _MAX_CORRELATION = 0.97
 _CLEARLY_BETTER_R2 = 0.2
 _CREDIBLE_R2 = 0.5
@@ -105,8 +106,8 @@ def _excitation(
         findings.append(Finding("one-direction", Grade.DOUBTFUL, text))
     # Efforts held at one level each way pool to a high R² that only reflects their sign.
     sides = [side for way in (1, -1) if len(side := torque_nm[way * torque_nm > 0])]
-    spreads = [np.ptp(np.percentile(s, (10, 90))) / np.percentile(np.abs(s), 90) for s in sides]
-    if not rested and (min(spreads, default=0) < _LEAST_SPREAD or rise < _LEAST_RISE_WITHOUT_REST):
+    spreads = [np.ptp(np.percentile(s, (25, 75))) / np.percentile(np.abs(s), 90) for s in sides]
+    if not rested and (max(spreads, default=0) < _LEAST_SPREAD or rise < _LEAST_RISE_WITHOUT_REST):
         text = (
             "The data is poorly excited: the effort stays near one level, with no rest. "
             "Record rest and efforts of several strengths."

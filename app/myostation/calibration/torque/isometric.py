@@ -1,6 +1,6 @@
 """The isometric fit: one non-negative gain for each muscle (Olney and Winter 1985)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from myostation.calibration.torque.model import (
 )
 from myostation.calibration.torque.regression import half_widths, non_negative
 from myostation.calibration.torque.trial import FIT_RATE_HZ, Trial
+from myostation.calibration.torque.whitening import Whitener, Whitening, design
 from myostation.core.channels import BoolArray, FloatArray, Kind
 from myostation.signals.chains import DEFAULT_PRESET, PRESETS, Chain, Detector, Smoothing
 from myostation.signals.filters import damped_low_pass
@@ -27,6 +28,8 @@ MAX_DELAY_S = 0.3
 """Jiang's ceiling, for the low-pass and the pure delay together."""
 _CORNERS_HZ = (1.1, 1.3, 1.6, 2.0, 2.5, 3.2, 4.0, 5.5, 8.0, 12.0, 20.0)
 _ORDER = 2
+_WHITENING_PAYS = 0.95
+"""It is kept where it leaves under this share of the training error."""
 _SATURATIONS = (0.0, 0.4, 0.8, 1.3, 1.9, 2.6, 3.5, 4.6, 6.0)
 _LAGS = 21
 """Pure delays, in steps of the fitting grid."""
@@ -39,8 +42,6 @@ class IsometricFit:
     """95 %, of `alpha_nm`, given the filter and B."""
     delay_s: float
     """From a step in EMG amplitude until the model's envelope is half way there."""
-    rested: bool
-    """Whether the offset was measured at rest. If not, it is a fitted intercept."""
     findings: tuple[Finding, ...]
 
 
@@ -53,10 +54,11 @@ def fit_isometric(
     chain: Chain = PRESETS[DEFAULT_PRESET],
     mains_hz: float = 50.0,
     torque_sign_known: bool = False,
+    whiten: bool = True,
 ) -> IsometricFit:
     """Everything, the filter and B included, is chosen on `trials` alone.
 
-    `chain` gives the default model its band-pass and notch.
+    `chain` gives the default model its band-pass and notch. With `whiten` it may whiten the EMG.
     """
     first = trials[0].muscles
     names = tuple(muscle.channel.name for muscle in first)
@@ -66,7 +68,17 @@ def fit_isometric(
     if model == OLNEY_WINTER:
         front, saturation = Front(chain, mains_hz, smooths=not smoothed), 0.0
     else:
-        corner_hz, delay_s, saturation = _search(data, signs, smoothed)
+        error, *shape = _search(data, signs, smoothed)
+        whitening = _whitening(trials, chain, mains_hz) if whiten else {}
+        if whitening:
+            white = [_whitened(trial, whitening) for trial in trials]
+            rectified = gather(white, chain, mains_hz, data.references.tolist()).rectified
+            white_error, *white_shape = _search(replace(data, rectified=rectified), signs, smoothed)
+            if white_error < _WHITENING_PAYS * error:
+                shape = white_shape
+            else:
+                whitening = {}
+        corner_hz, delay_s, saturation = shape
         chain = replace(
             chain,
             name="torque",
@@ -76,7 +88,7 @@ def fit_isometric(
             smoothing_order=_ORDER,
             smoothing_hz=corner_hz or _CORNERS_HZ[-1],
         )
-        front = Front(chain, mains_hz, delay_s, smooths=bool(corner_hz))
+        front = Front(chain, mains_hz, delay_s, bool(corner_hz), whitening)
 
     # The gains are fitted through the very filters that run live.
     efforts = np.concatenate([front.envelopes(t.muscles, t.grid_s) for t in trials])
@@ -99,6 +111,7 @@ def fit_isometric(
         alpha_nm=tuple(alpha.tolist()),
         saturation=saturation,
         offset_nm=float(left_nm[data.rest if rested else data.kept].mean()),
+        rested=rested,
         front=front,
         highest_efforts=tuple(np.percentile(efforts[data.kept], 99, axis=0).tolist()),
     )
@@ -106,14 +119,27 @@ def fit_isometric(
     return IsometricFit(
         fitted,
         tuple(zip(lows, highs, strict=True)),
-        max(FrontFilter(front, m.rate_hz, [m.channel.kind]).delay_s for m in first),
-        rested,
+        max(FrontFilter(front, m.rate_hz, [m.channel]).delay_s for m in first),
         check_efforts(data, efforts, names, signs, mvc is not None, torque_sign_known),
     )
 
 
-def _search(data: Efforts, signs: Sequence[int], smoothed: bool) -> tuple[float, float, float]:
-    """The low-pass corner (0 for none), the pure delay and the B that leave the least error.
+def _whitening(trials: Sequence[Trial], chain: Chain, mains_hz: float) -> dict[str, Whitening]:
+    by_muscle = zip(*(trial.fitted_muscles() for trial in trials), strict=True)
+    designs = {parts[0].channel.name: design(parts, chain, mains_hz) for parts in by_muscle}
+    return {name: whitening for name, whitening in designs.items() if whitening}
+
+
+def _whitened(trial: Trial, whitening: Mapping[str, Whitening]) -> Trial:
+    muscles = []
+    for muscle in trial.muscles:
+        whitener = Whitener([whitening.get(muscle.channel.name, ())], muscle.rate_hz)
+        muscles.append(replace(muscle, values=whitener.process(muscle.values[:, None])[:, 0]))
+    return replace(trial, muscles=tuple(muscles))
+
+
+def _search(data: Efforts, signs: Sequence[int], smoothed: bool) -> tuple[float, ...]:
+    """The least share of error, and its low-pass corner (0 for none), pure delay and B.
 
     Advancing the torque stands for delaying the EMG, so that every delay shares one XᵀX.
     """
@@ -133,7 +159,7 @@ def _search(data: Efforts, signs: Sequence[int], smoothed: bool) -> tuple[float,
             errors = 1 - non_negative(x.T @ x, (x.T @ advanced)[:, :lags])[1] / totals[:lags]
             if errors.min() < best[0]:
                 best = (errors.min(), corner_hz, int(errors.argmin()) / FIT_RATE_HZ, saturation)
-    return best[1:]
+    return best
 
 
 def _low_pass(parts: Sequence[FloatArray], corner_hz: float) -> tuple[FloatArray, float]:

@@ -22,8 +22,8 @@ class _Stream:
         self.muscles = [m for m, name in enumerate(model.muscles) if name in stream.names]
         columns = [stream.names.index(model.muscles[m]) for m in self.muscles]
         self.columns = np.array(columns)
-        kinds = [stream.channels[column].kind for column in columns]
-        self.filter = FrontFilter(model.front, stream.rate_hz, kinds)
+        channels = [stream.channels[column] for column in columns]
+        self.filter = FrontFilter(model.front, stream.rate_hz, channels)
 
 
 class EmgTorque:

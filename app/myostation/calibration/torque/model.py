@@ -1,13 +1,14 @@
 """The EMG-to-torque model, in the one form that is fitted, stored and run live."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from myostation.calibration.torque.trial import Trial, motion, newest
-from myostation.core.channels import FloatArray, Kind
+from myostation.calibration.torque.whitening import Whitener, Whitening
+from myostation.core.channels import Channel, FloatArray
 from myostation.core.errors import CalibrationError
 from myostation.core.recording import Signal
 from myostation.signals.chains import Chain
@@ -39,9 +40,11 @@ class Front:
     """A pure delay, after the chain."""
     smooths: bool = True
     """False leaves envelopes as they came."""
+    whitening: Mapping[str, Whitening] = field(default_factory=dict)
+    """By muscle, before the chain."""
 
     def envelope(self, signal: Signal) -> Signal:
-        stage = FrontFilter(self, signal.rate_hz, [signal.channel.kind])
+        stage = FrontFilter(self, signal.rate_hz, [signal.channel])
         return replace(signal, values=stage.process(signal.values[:, None])[:, 0])
 
     def envelopes(self, muscles: Sequence[Signal], times_s: FloatArray) -> FloatArray:
@@ -51,7 +54,10 @@ class Front:
 class FrontFilter:
     """A `Front` with its state. The output is the same for any block size."""
 
-    def __init__(self, front: Front, rate_hz: float, kinds: Sequence[Kind]) -> None:
+    def __init__(self, front: Front, rate_hz: float, muscles: Sequence[Channel]) -> None:
+        kinds = [muscle.kind for muscle in muscles]
+        whitenings = [front.whitening.get(muscle.name, ()) for muscle in muscles]
+        self._whitener = Whitener(whitenings, rate_hz) if any(whitenings) else None
         self._filter = (
             EnvelopeFilter(front.chain, rate_hz, kinds, front.mains_hz) if front.smooths else None
         )
@@ -61,6 +67,8 @@ class FrontFilter:
         self.delay_s = self._lag / rate_hz + (self._filter.delay_s if self._filter else 0.0)
 
     def process(self, samples: FloatArray) -> FloatArray:
+        if self._whitener:
+            samples = self._whitener.process(samples)
         if self._filter:
             envelopes = self._filter.process(samples)
         else:
@@ -89,6 +97,8 @@ class Isometric:
     """B."""
     offset_nm: float
     """What the sensor reads with the muscles at rest."""
+    rested: bool
+    """False if the data had no rest, so that the offset is a fitted intercept."""
     front: Front
     highest_efforts: tuple[float, ...]
     """How far the fitted data went."""
@@ -110,13 +120,16 @@ class Isometric:
     def to_dict(self) -> dict[str, Any]:
         stored = {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
         stored["front"]["chain"] = self.front.chain.to_dict()
+        stored["front"]["whitening"] = {m: list(w) for m, w in self.front.whitening.items()}
         return {"version": VERSION, **stored}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         fields = _fields(stored)
         chain = Chain.from_dict(fields["front"]["chain"])
-        return cls(**fields | {"front": Front(**{**fields["front"], "chain": chain})})
+        whitening = {name: tuple(w) for name, w in fields["front"]["whitening"].items()}
+        front = Front(**{**fields["front"], "chain": chain, "whitening": whitening})
+        return cls(**fields | {"front": front})
 
 
 @dataclass(frozen=True, slots=True)

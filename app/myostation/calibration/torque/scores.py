@@ -71,7 +71,9 @@ def hold_out(model: Isometric, dynamic: Dynamic | None, trials: Sequence[Trial])
         parts.append((times_s[kept] - first_s + end_s, trial.torque.values[kept], own_nm, added_nm))
         end_s += last_s - first_s
     times_s, measured_nm, own_nm, added_nm = map(np.concatenate, zip(*parts, strict=True))
-    predicted_nm, effort_nm = own_nm + added_nm, measured_nm - added_nm
+    predicted_nm = own_nm + added_nm
+    # With no rest, the sensor's own zero is the only one there is.
+    effort_nm = measured_nm - added_nm if model.rested else measured_nm
     least_nm = _DIRECTION_SHARE * np.abs(effort_nm).max(initial=0.0)
     directions = {
         way: score(measured_nm[rows], predicted_nm[rows])

@@ -50,6 +50,16 @@ class Trial:
         first_s, last_s = self.limits_s
         return first_s + np.arange(int((last_s - first_s) * FIT_RATE_HZ) + 1) / FIT_RATE_HZ
 
+    def fitted_muscles(self) -> list[Signal]:
+        """The EMG within the span."""
+        parts = []
+        for muscle in self.muscles:
+            times_s = muscle.times_s
+            first, last = np.searchsorted(times_s, self.limits_s)
+            values, start_s = muscle.values[first:last], float(times_s[first])
+            parts.append(Signal(muscle.channel, muscle.rate_hz, values, start_s))
+        return parts
+
     def split(self, share: float) -> tuple[Self, Self]:
         """The first `share` of the trial, and the rest."""
         first_s, last_s = self.limits_s
