@@ -105,7 +105,7 @@ class DutyMap:
         if self.method != "quartic":
             return ()
         curve = Polynomial(self._pieces[0][::-1], [self._first, self.points[-1]], [0, 1])
-        found = curve.convert().coef.tolist()
+        found = [float(a) for a in curve.convert().coef]
         return (*found, *[0.0] * (len(LEVELS) - len(found)))
 
     def turns(self) -> tuple[tuple[float, float], ...]:

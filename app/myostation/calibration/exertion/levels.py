@@ -9,6 +9,7 @@ from myostation.calibration.emg import moving_mean
 from myostation.core.channels import FloatArray
 
 HOLD_S = 0.5
+_FLATNESS = 0.1
 _BIN_S = 0.1
 _LEAST_PLATEAU_BINS = 10
 _STEP_COST = 0.15
@@ -33,7 +34,9 @@ def steady_hold(level: FloatArray, rate_hz: float, offset_s: float = 0.0) -> Hol
     sustained = median_filter(bins, _LEAST_PLATEAU_BINS - 1, mode="mirror").max()
     typical = float(np.median(bins[bins >= min(0.5 * sustained, sustained)]))
     departure = moving_mean((level - typical) ** 2, count)
-    first = int(departure.argmin())
+    # Flatness counts for less than nearness, or a quiet dip in the effort would win.
+    bias = (moving_mean(level, count) - typical) ** 2
+    first = int((bias + _FLATNESS * (departure - bias)).argmin())
     spread = float(np.sqrt(max(departure[first], 0.0))) / typical if typical > 0 else 0.0
     mean = max(float(level[first : first + count].mean()), 0.0)
     return Hold(mean, offset_s + first / rate_hz, spread)

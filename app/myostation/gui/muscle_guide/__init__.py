@@ -1,0 +1,1 @@
+"""The muscle guide, and its drawings."""
