@@ -119,7 +119,7 @@ def test_replayed_emg_drives_an_actuator_and_is_stored_exactly(
     with h5py.File(session) as stored:
         columns = {
             name: stream[:, column]
-            for stream in stored["trials/001/streams"].values()
+            for stream in stored["trials/002/streams"].values()
             for column, name in enumerate(stream.attrs["channels"])
         }
     count = round(run_s * rate_hz)

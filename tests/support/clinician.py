@@ -123,10 +123,50 @@ class Clinician:
         wizard = self.workspace.wizard
         while wizard.phase is not Phase.DONE and not until(wizard):
             if wizard.phase is Phase.WAITING:
-                self.click(frame.proceed)
+                self.start_step(frame)
             self.wait(max(min(wizard.remaining_s, 2.0), 0.1))
             assert not wizard.interruption, wizard.interruption
         self.settle()
+
+    def start_step(self, frame):
+        self.wait_until(frame.proceed.isEnabled, 5.0)
+        self.click(frame.proceed)
+        if self.workspace.wizard.step.drive:
+            dialog = self.dialog()
+            self.click(dialog.confirm)
+            self.click(dialog.ok)
+            assert self.visit.status.state.is_live, dialog.problem.text()
+
+    def connect(self, name, wearer=None):
+        """One of the known rigs. `wearer` counts the simulated ones from 0."""
+        self.click(self.go("home").rig)
+        dialog = self.dialog()
+        dialog.rigs.selectRow([cells[0] for cells in dialog.rigs.rows].index(name))
+        if wearer is not None:
+            dialog.wearer.setCurrentIndex(wearer)
+        self.click(dialog.ok)
+        self.wait(0.5)
+
+    def open_shortest(self, key):
+        """A wizard whose options give the fewest and shortest steps."""
+        frame = self.open_wizard(key)
+        protocol = self.window.pages["calibrate"].rows[key].protocol
+
+        def length_s(settings):
+            steps = type(protocol)(protocol.context, protocol.joint, settings).steps()
+            return sum(step.duration_s + step.rest_s for step in steps)
+
+        for option in protocol.options():
+            settings = frame.options.settings()
+            low = getattr(option, "low", None)
+            if low is not None and length_s({**settings, option.key: low}) < length_s(settings):
+                frame.options.fields[option.key].setValue(low)
+        return frame
+
+    def use_files(self, frame, *paths):
+        self.click(frame.from_files)
+        self.name_file(paths[0].parent)
+        self.name_file(" ".join(f'"{path.name}"' for path in paths))
 
     def calibrate(self, key, **settings):
         frame = self.open_wizard(key, **settings)

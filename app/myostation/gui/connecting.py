@@ -15,8 +15,11 @@ from myostation.gui.dialogs.connect import ConnectDialog
 from myostation.gui.dialogs.files import RateDialog, choose_files
 from myostation.gui.theme import Tone
 from myostation.gui.workspace import Workspace
+from myostation.simulation.plant import MODELS, body, variants
 
-DEMO_SUBJECT = Subject("DEMO", 75.0, 1.75)
+
+def _stand_in_codes() -> set[str]:
+    return {body(name, each).code for name in MODELS for each in ({}, *variants(name).values())}
 
 
 class Connector:
@@ -68,18 +71,21 @@ class Connector:
                 workspace.report(error)
 
         with workspace.attempt():
-            workspace.connect_rig(rig, self._stand_in(sources), failed)
+            workspace.connect_rig(rig, self._stand_in(rig), failed)
 
-    def _stand_in(self, sources: list[str]) -> Subject | None:
-        """A virtual rig needs no real subject, and a real limb must not get the demo's."""
-        workspace, store = self._workspace, self._workspace.store
-        if not all(source.startswith("virtual:") for source in sources):
-            if workspace.subject and workspace.subject.code == DEMO_SUBJECT.code:
-                return None
-            return workspace.subject
-        if workspace.subject is None and not store.exists(DEMO_SUBJECT.code):
-            store.save(DEMO_SUBJECT)
-        return workspace.subject or store.load(DEMO_SUBJECT.code)
+    def _stand_in(self, rig: Rig) -> Subject | None:
+        """A virtual rig needs no real subject, and a real limb must not get a simulated one's."""
+        picked, store = self._workspace.subject, self._workspace.store
+        if picked and picked.code not in _stand_in_codes():
+            return picked
+        if not all(device.source.startswith("virtual:") for device in rig.devices):
+            return None
+        first = rig.devices[0]
+        options = {key: value for key, value in first.options.items() if key != "frame_s"}
+        wearer = body(first.source.removeprefix("virtual:"), options)
+        if not store.exists(wearer.code):
+            store.save(wearer)
+        return store.load(wearer.code)
 
     def _when_free(self, act: Callable[[], object]) -> None:
         workspace = self._workspace

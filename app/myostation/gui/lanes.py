@@ -4,6 +4,7 @@ from myostation.core.channels import Channel, Kind
 from myostation.core.layout import Layout
 from myostation.core.units import degrees_per, volts_per
 from myostation.engine.commands import COMMANDS
+from myostation.engine.estimates import ESTIMATES
 from myostation.engine.pipeline import envelope_track
 from myostation.engine.ring import Ring
 from myostation.gui.widgets.live_plot import Lane, Trace, Window
@@ -98,6 +99,21 @@ def sensor_lanes(layout: Layout, others: bool) -> list[Lane]:
         for channel in layout.channels
         if not channel.kind.is_muscle and (others or channel.kind is not Kind.OTHER)
     ]
+
+
+def torque_lanes(visit: Visit) -> list[Lane]:
+    """The wearer's own torque at each joint, in as many ways as are calibrated."""
+    lanes, valid = [], visit.context.valid
+    for index, joint in enumerate(visit.layout.joints):
+        traces = []
+        if valid("limb") and joint.torque:
+            traces.append(Trace(ESTIMATES, 2 * index + 1, "model minus sensor", _JOINT_COLOUR + 1))
+        if valid(f"isometric:{joint.name}"):
+            traces.append(Trace(ESTIMATES, 2 * index, "from EMG", 2))
+        if traces:
+            title = f"{joint.name} muscular torque"
+            lanes.append(Lane(title, "Nm", tuple(traces), min_span=4, weight=1.3))
+    return lanes
 
 
 def command_lanes(visit: Visit) -> list[Lane]:

@@ -116,6 +116,12 @@ class TextTable(QTableWidget):
                     for c, text in enumerate(cells):
                         self.setItem(r, c, QTableWidgetItem(text))
 
+    def natural_width(self) -> int:
+        self.ensurePolished()
+        titles = self.horizontalHeader()
+        columns = range(self.columnCount())
+        return sum(max(self.sizeHintForColumn(c), titles.sectionSizeHint(c)) for c in columns)
+
     def fit_height(self, most_rows: int = 8) -> None:
         rows = min(self.rowCount(), most_rows) * self.verticalHeader().defaultSectionSize()
         self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + 6)

@@ -12,6 +12,7 @@ from myostation.gui import theme
 from myostation.gui.connecting import Connector
 from myostation.gui.icons import icon
 from myostation.gui.layouts import column, holder, row
+from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
 from myostation.gui.notices import Notices
 from myostation.gui.pages.calibrate import CalibratePage
 from myostation.gui.pages.control import ControlPage
@@ -134,7 +135,9 @@ class MainWindow(QMainWindow):
         view.addSeparator()
         add(view, "Subject's &cue window", "Ctrl+U", self.cue_window.present)
         add(view, "Light or dark &theme", "Ctrl+T", self._switch_theme)
-        add(self.menuBar().addMenu("&Help"), "&About", "", self._about)
+        help_menu = self.menuBar().addMenu("&Help")
+        add(help_menu, "&Muscle guide…", "F1", lambda: MuscleGuideDialog(self, workspace).open())
+        add(help_menu, "&About", "", self._about)
 
     def _about(self) -> None:
         self.workspace.message.emit(

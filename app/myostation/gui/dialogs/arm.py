@@ -8,6 +8,7 @@ from myostation.core.layout import Origin
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.layouts import TextTable
 from myostation.gui.widgets.basics import Checklist, Tone, label
+from myostation.gui.wizard.motion import motion_lines
 from myostation.gui.workspace import Workspace
 from myostation.visit.visit import Visit
 
@@ -21,6 +22,7 @@ class ArmDialog(Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace, visit: Visit) -> None:
         super().__init__(parent, workspace, "Arm the robot?", "Arm")
         self._visit, self._stops = visit, visit.stops
+        self._wizard = workspace.wizard
         subject = visit.context.subject
         assert subject is not None
         table = TextTable(("Joint", "At most", "Range", "Speed", "On a stop"))
@@ -44,9 +46,19 @@ class ArmDialog(Dialog):
             "Its STOP is no substitute for a hardware stop that cuts the power."
         )
         origin = _ORIGINS.get(visit.layout.origin)
-        notes.set_items([(Tone.WARNING, warning), *([origin] if origin else [])])
-        self.confirm = QCheckBox("These limits suit the wearer, and the hardware stop is in reach")
+        items = [(Tone.WARNING, warning), *([origin] if origin else [])]
+        promise = "These limits suit the wearer"
         intro = f"{visit.controller.title} for {subject.code}. Nothing moves until you press Start."
+        if self._wizard and (drive := (step := self._wizard.step).drive):
+            what = f"The robot will move the limb of {subject.code}"
+            if not step.cue.worn:
+                what, promise = "The empty robot will move", "Nobody is in the robot or in its way"
+            delay = f"starting {step.countdown_s:g} s after you arm it"
+            intro = f"{what} for {drive.total_s:.0f} s, {delay}."
+            items = [*((Tone.ACCENT, line) for line in motion_lines(drive)), *items]
+            self.ok.setText("Arm and move")
+        notes.set_items(items)
+        self.confirm = QCheckBox(f"{promise}, and the hardware stop is in reach")
         for part in (label(intro, wrap=True), table, notes, self.confirm):
             self.body.addWidget(part)
         self.setMinimumWidth(540)
@@ -58,4 +70,7 @@ class ArmDialog(Dialog):
         self.ok.set_blocker("" if checked else "Tick the box first.")
 
     def apply(self) -> None:
-        self._visit.arm(self._stops)
+        if self._wizard:
+            self._wizard.proceed(self._stops)
+        else:
+            self._visit.arm(self._stops)

@@ -1,11 +1,16 @@
 """Naming channels, and saying which joint each belongs to."""
 
+import contextlib
+from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCompleter, QGridLayout, QLineEdit, QWidget
 
+from myostation.biomechanics.muscles import Muscle, find_muscle, guide
 from myostation.calibration.postures import motion_name
 from myostation.core.channels import Kind
+from myostation.core.errors import FormatError
 from myostation.core.layout import Origin
 from myostation.devices.assignment import Assignment, assigned, assignments
 from myostation.devices.rig_file import save_rig
@@ -13,8 +18,10 @@ from myostation.devices.wiring import JOINT_NAMES
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import column, row, scrolled
-from myostation.gui.widgets.basics import label
+from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
+from myostation.gui.widgets.basics import Button, label
 from myostation.gui.workspace import Workspace
+from myostation.storage.muscles import MuscleStore
 from myostation.visit.visit import Visit
 
 _KINDS = {
@@ -32,11 +39,18 @@ _KINDS = {
 class ChannelRow:
     """A muscle can act on two joints, so it has two roles."""
 
-    def __init__(self, assignment: Assignment, joints: list[str]) -> None:
+    def __init__(
+        self, assignment: Assignment, joints: list[str], muscles: Sequence[Muscle]
+    ) -> None:
+        self._muscles = muscles
         self._assignment, self._joints = assignment, joints
         is_output = assignment.kind is Kind.COMMAND
         self.name, self.unit = QLineEdit(assignment.name), QLineEdit(assignment.unit)
         self.name.setMaxLength(60)
+        self._completer = QCompleter([muscle.name for muscle in muscles], self.name)
+        self._completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        self._completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        self.name.setCompleter(self._completer)
         self.unit.setFixedWidth(70)
         self.kind = ChoiceBox({Kind.COMMAND: "Actuator"} if is_output else _KINDS)
         self.kind.set_value(assignment.kind)
@@ -48,6 +62,19 @@ class ChannelRow:
         self._offer_roles()
         for box, role in zip(self.roles, assignment.joints.items(), strict=False):
             box.set_value(role)
+
+        self._proposed = False
+        self.name.textChanged.connect(self.propose)
+        for box in self.roles:
+            box.chosen.connect(lambda _: setattr(self, "_proposed", False))
+
+    def propose(self) -> None:
+        """The muscle's main motion, unless the user has given it one."""
+        if self.kind.value.is_muscle and (self._proposed or not any(b.value for b in self.roles)):
+            muscle = find_muscle(self.name.text(), self._muscles)
+            actions = muscle.actions.items() if muscle else ()
+            self.roles[0].set_value(next((a for a in actions if a[0] in self._joints), None))
+            self._proposed = True
 
     def _offer_roles(self) -> None:
         kind = self.kind.value
@@ -77,7 +104,10 @@ class ChannelsDialog(Dialog):
         super().__init__(parent, workspace, "Channels", "Save")
         self._visit = visit
         joints = list(dict.fromkeys([*(j.name for j in visit.layout.joints), *JOINT_NAMES]))
-        self.rows = {a.source: ChannelRow(a, joints) for a in assignments(visit.layout)}
+        muscles = guide()
+        with contextlib.suppress(FormatError):  # The guide itself says what is wrong.
+            muscles = MuscleStore().all()
+        self.rows = {a.source: ChannelRow(a, joints, muscles) for a in assignments(visit.layout)}
         grid = QGridLayout()
         for c, title in enumerate(("From", "Name", "Kind", "Unit", "Joint", "Second joint")):
             grid.addWidget(label(title, "muted"), 0, c)
@@ -89,6 +119,13 @@ class ChannelsDialog(Dialog):
                 grid.addWidget(field, r, c)
         self.mains = ChoiceBox({50.0: "50 Hz", 60.0: "60 Hz"})
         self.mains.set_value(visit.rig.mains_hz)
+        self.propose, self.guide = Button("Propose joints"), Button("Muscle guide…")
+        self.propose.setToolTip("Give each named muscle that has no joint its main motion")
+        for each in self.rows.values():
+            self.propose.clicked.connect(each.propose)
+        self.guide.clicked.connect(lambda: MuscleGuideDialog(self, workspace).open())
+        for button in (self.propose, self.guide):
+            button.setAutoDefault(False)
         hint = (
             "Give each muscle the motion that it drives. Angles grow with flexion, except at the "
             "knee, where straight is 0° and flexion is negative. Changing an EMG channel's name, "
@@ -96,7 +133,9 @@ class ChannelsDialog(Dialog):
         )
         self.body.addWidget(label(hint, "muted", wrap=True))
         self.body.addWidget(scrolled(column(grid, None)), 1)
-        self.body.addLayout(row(label("Mains frequency"), self.mains, None))
+        self.body.addLayout(
+            row(label("Mains frequency"), self.mains, None, self.propose, self.guide)
+        )
         self.resize(960, min(330 + 42 * len(self.rows), 680))
 
     def apply(self) -> None:

@@ -1,7 +1,9 @@
 """Choosing the rig to connect."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QStackedWidget, QWidget
 
@@ -12,9 +14,10 @@ from myostation.devices.serial_port import list_ports
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.dialogs.files import choose_files
 from myostation.gui.forms import ChoiceBox
-from myostation.gui.layouts import TextTable, form, holder, row
+from myostation.gui.layouts import TextTable, column, form, holder, row
 from myostation.gui.widgets.basics import Button, Segmented, Tone, label
 from myostation.gui.workspace import Workspace
+from myostation.simulation.plant import MODELS, variants
 
 
 def _port_box(hint: str) -> QComboBox:
@@ -24,6 +27,11 @@ def _port_box(hint: str) -> QComboBox:
     if edit := box.lineEdit():
         edit.setPlaceholderText(hint)
     return box
+
+
+def _wearers(rig: Rig) -> Mapping[str, Mapping[str, Any]]:
+    kind, _, name = rig.devices[0].source.partition(":")
+    return variants(name) if kind == "virtual" and name in MODELS else {}
 
 
 class ConnectDialog(Dialog):
@@ -41,6 +49,12 @@ class ConnectDialog(Dialog):
         names = [rig.name for rig in self._rigs]
         last = workspace.settings.value("rig")
         self.rigs.selectRow(names.index(str(last)) if last in names else 0)
+        self.wearer = ChoiceBox()
+        self.wearer.setAccessibleName("Simulated wearer")
+        self._wearer_row = holder(row(label("Simulated wearer"), (self.wearer, 1)))
+        known = holder(column((self.rigs, 1), self._wearer_row))
+        self._offer_wearers()
+        self.rigs.currentCellChanged.connect(self._offer_wearers)
         self.rigs.doubleClicked.connect(self.accept)
 
         self.port = _port_box("Such as COM3 or /dev/ttyACM0")
@@ -66,7 +80,7 @@ class ConnectDialog(Dialog):
         ways = {"rig": "Known rig", "serial": "Serial device", "replay": "Replay to an actuator"}
         self.way = Segmented(ways)
         stack = QStackedWidget()
-        for page in (self.rigs, holder(serial), holder(replay)):
+        for page in (known, holder(serial), holder(replay)):
             stack.addWidget(page)
         self.way.changed.connect(lambda way: stack.setCurrentIndex(list(ways).index(way)))
         self.body.addWidget(self.way)
@@ -74,6 +88,15 @@ class ConnectDialog(Dialog):
         self.resize(640, 420)
         if problems:
             self.problem.show_message(" ".join(problems), Tone.WARNING)
+
+    def _offer_wearers(self) -> None:
+        rig = self._rigs[self.rigs.currentRow()]
+        wearers = _wearers(rig)
+        self.wearer.set_choices({title: title for title in wearers})
+        for title, options in wearers.items():
+            if options.items() <= rig.devices[0].options.items():
+                self.wearer.set_value(title)
+        self._wearer_row.setVisible(bool(wearers))
 
     def _chosen(self, paths: list[Path]) -> None:
         self.file.setText(str(paths[0]))
@@ -85,7 +108,10 @@ class ConnectDialog(Dialog):
 
     def _rig(self) -> Rig:
         if self.way.value == "rig":
-            return self._rigs[self.rigs.currentRow()]
+            rig = self._rigs[self.rigs.currentRow()]
+            first, *others = rig.devices
+            options = {**first.options, **_wearers(rig).get(self.wearer.value, {})}
+            return replace(rig, devices=(replace(first, options=options), *others))
         if self.way.value == "serial":
             if not (port := self.port.currentText().strip()):
                 raise InputError("Choose the device's port.")

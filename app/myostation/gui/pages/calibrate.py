@@ -1,19 +1,31 @@
 """The checklist of calibrations for this subject and rig, and the wizard when one is open."""
 
+import textwrap
+
 from PySide6.QtWidgets import QStackedWidget
 
 from myostation.calibration.protocol import Protocol
-from myostation.calibration.registry import checklist
-from myostation.core.calibration import Grade
+from myostation.calibration.registry import PROTOCOLS, checklist
+from myostation.core.calibration import Calibration, Grade
 from myostation.gui.dialogs.base import Question
+from myostation.gui.dialogs.earlier import EarlierDialog
 from myostation.gui.layouts import clear, column, holder, row, scrolled
+from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
 from myostation.gui.pages.page import VisitPage
-from myostation.gui.widgets.basics import Button, Card, Pill, Tone, label
+from myostation.gui.widgets.basics import Button, Card, Pill, Tone, label, plain_tip
 from myostation.gui.wizard.cue_window import CueWindow
 from myostation.gui.wizard.frame import WizardFrame
 from myostation.gui.wording import age
 from myostation.gui.workspace import Workspace
 from myostation.visit.visit import Visit
+
+_LONGEST_DETAIL = 240
+
+
+def _needs_another(protocol: Protocol) -> bool:
+    """Whether it rests on a calibration that is not there, which no file makes up for."""
+    keys = (aspect for aspect in protocol.rests_on() if aspect.partition(":")[0] in PROTOCOLS)
+    return any(protocol.context.valid(key) is None for key in keys)
 
 
 class CalibrationRow(Card):
@@ -21,13 +33,15 @@ class CalibrationRow(Card):
         super().__init__()
         self.protocol = protocol
         self.state = Pill()
+        obstacle = protocol.obstacle()
+        self.obstacle = obstacle if _needs_another(protocol) else ""
         calibration = protocol.context.calibrations.get(protocol.key)
         if calibration is None:
             self.state.set("Missing", Tone.NEUTRAL)
-            detail = protocol.obstacle() or protocol.purpose
+            detail = obstacle or protocol.purpose
         elif reason := protocol.context.staleness(calibration):
             self.state.set("Stale", Tone.WARNING)
-            detail = f"Made {age(calibration.created)}, but {reason}."
+            detail = f"Made {age(calibration.created)}, but {reason}. {obstacle}"
         else:
             good = calibration.grade is Grade.GOOD
             self.state.set(
@@ -35,11 +49,17 @@ class CalibrationRow(Card):
             )
             detail = f"Made {age(calibration.created)}. {calibration.verdict}"
         done = protocol.context.valid(protocol.key) is not None
-        self.start = Button("Repeat" if done else "Start", "" if done else "primary")
+        self.start = Button("Repeat" if done else "Start", "" if done or obstacle else "primary")
+        self.earlier = Button("Earlier…", "flat")
         self.start.setMinimumWidth(96)
         heading = row(label(protocol.name, "heading"), self.state, None)
-        text = column(heading, label(detail, "muted", wrap=True), spacing=4)
-        self.actions_row = row((text, 1), self.start, spacing=12)
+        self.detail = label(
+            textwrap.shorten(detail, _LONGEST_DETAIL, placeholder=" …"), "muted", True
+        )
+        self.detail.setToolTip(plain_tip(detail) if len(detail) > _LONGEST_DETAIL else "")
+        text = column(heading, self.detail, spacing=2)
+        self.body.setContentsMargins(16, 8, 16, 8)
+        self.actions_row = row((text, 1), self.earlier, self.start, spacing=12)
         self.body.addLayout(self.actions_row)
 
 
@@ -52,20 +72,35 @@ class CalibratePage(VisitPage):
         self.electrodes.setToolTip("Tell MyoStation that electrodes were moved or replaced")
         self.electrodes.clicked.connect(self._renew_electrodes)
         self._why = label(role="muted")
-        self._list = column(spacing=10)
-        self.tools = row(label("Calibrate", "title"), self._why, None, self.electrodes, spacing=14)
+        self._list = column(spacing=6)
+        self._stored: list[Calibration] = []
+        self.guide = Button("Muscle guide…")
+        self.guide.clicked.connect(lambda: MuscleGuideDialog(self, workspace).open())
+        self.tools = row(
+            label("Calibrate", "title"), self._why, None, self.guide, self.electrodes, spacing=14
+        )
         self._views = QStackedWidget()
-        self._views.addWidget(holder(column(self.tools, (scrolled(column(self._list, None)), 1))))
+        self.scroller = scrolled(column(self._list, None))
+        self._views.addWidget(holder(column(self.tools, (self.scroller, 1))))
         self._views.addWidget(self.wizard)
         self.set_content(column(self._views))
 
     def rebuild_for(self, visit: Visit) -> None:
         self._views.setCurrentIndex(1 if self.workspace.calibrating else 0)
+        if self.workspace.calibrating:
+            return
+        with self.workspace.attempt():
+            self.workspace.reuse_robot_runs()
+        store, subject = self.workspace.store, visit.context.subject
+        self._stored = (store.calibrations(subject.code) if subject else []) + store.calibrations(
+            ""
+        )
         clear(self._list)
         self.rows = {p.key: CalibrationRow(p) for p in checklist(visit.context)}
         for each in self.rows.values():
             self._list.addWidget(each)
             each.start.clicked.connect(lambda _=False, p=each.protocol: self.wizard.begin(p))
+            each.earlier.clicked.connect(lambda _=False, p=each.protocol: self._choose_earlier(p))
         if not self.rows:
             text = "This rig has nothing to calibrate. Set its channels' kinds on the Signals page."
             self._list.addWidget(label(text, "muted", wrap=True))
@@ -77,8 +112,14 @@ class CalibratePage(VisitPage):
         blocker = self.workspace.blocker(idle=True)
         self._why.setText(blocker)
         self.electrodes.set_blocker(blocker)
-        for each in self.rows.values():
-            each.start.set_blocker(blocker or each.protocol.obstacle())
+        kept = {calibration.key for calibration in self._stored}
+        for key, each in self.rows.items():
+            each.start.set_blocker(blocker or each.obstacle)
+            each.earlier.set_blocker(blocker or ("" if key in kept else "None is stored yet."))
+
+    def _choose_earlier(self, protocol: Protocol) -> None:
+        if visit := self.workspace.visit:
+            EarlierDialog(self, self.workspace, visit, protocol, self._stored).open()
 
     def _renew_electrodes(self) -> None:
         def renew() -> None:

@@ -110,6 +110,7 @@ class SignalsPage(VisitPage):
         unknown = [channel.kind is Kind.OTHER for channel in layout.channels]
         self.others.setVisible(any(unknown) and not all(unknown))
         sensors = lanes.sensor_lanes(layout, self.others.isChecked() or all(unknown))
+        sensors += lanes.torque_lanes(visit)
         self.plot.set_lanes(lanes.muscle_lanes(visit, self.view.value) + sensors)
         self._figure_card.setVisible(any(joint.angle for joint in layout.joints))
         self.preset.set_value(chain.name)

@@ -256,3 +256,51 @@ class TargetTrack(Canvas):
             painter.setPen(pen(colours.surface, 2 * zoom))
             painter.setBrush(QColor(colours.trace(1)))
             painter.drawEllipse(cursor, 9 * zoom, 9 * zoom)
+
+
+class Light(Canvas):
+    """A lamp and its meaning, large enough to read from across the room."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setMinimumSize(240, 48)
+        self.set("", Tone.NEUTRAL)
+
+    def set(self, text: str, tone: Tone, note: str = "") -> None:
+        self.text, self.tone, self.note = text, tone, note
+        self.setAccessibleName(f"{text} {note}")
+        self.update()
+
+    def paint(self, painter: QPainter, colours: Palette) -> None:
+        area, colour = QRectF(self.rect()), colours.tone(self.tone)
+        fill_rounded(painter, area, colours.wash(colour), 10)
+        fill_rounded(painter, QRectF(16, area.center().y() - 11, 22, 22), colour, 11)
+        area.adjust(50, 0, -16, 0)
+        write(painter, area, self.note, colours.text, 16, RIGHT)
+        area.adjust(0, 0, -text_width(self.note, 16) - 16, 0)
+        write(painter, area, self.text, colours.text, 20, LEFT, bold=True)
+
+
+class SignedMeter(_Bar):
+    """A bar that grows either way from zero."""
+
+    def __init__(self) -> None:
+        super().__init__(56)
+        self.set(0.0, 1.0, "")
+
+    def set(self, value: float, limit: float, text: str) -> None:
+        self.value, self._limit, self._text = value, limit, text
+        self.update()
+
+    def paint(self, painter: QPainter, colours: Palette) -> None:
+        area, zoom = self._frame()
+        line = QRectF(area.x(), area.y(), area.width(), 20 * zoom)
+        track = QRectF(area.x(), area.y() + 27 * zoom, area.width(), 22 * zoom)
+        middle = track.center().x()
+        reach = share(self.value, self._limit, -1.0) * track.width() / 2
+        fill_rounded(painter, track, mix(colours.raised, colours.border, 0.5), 6 * zoom)
+        bar = QRectF(middle, track.y(), reach, track.height()).normalized()
+        fill_rounded(painter, bar, colours.accent, zoom)
+        painter.setPen(pen(colours.text, 2 * zoom))
+        painter.drawLine(QLineF(middle, track.top() - 3, middle, track.bottom() + 3))
+        write(painter, line, self._text, colours.text, 13 * zoom, CENTRE, bold=True)

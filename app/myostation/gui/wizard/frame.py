@@ -1,6 +1,6 @@
 """Introduction, steps, result: the same three screens for every calibration."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
@@ -8,22 +8,31 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Protocol
 from myostation.core.calibration import Grade
-from myostation.core.errors import MissingRateError
 from myostation.core.layout import Origin
-from myostation.gui.dialogs.files import RateDialog, choose_files
+from myostation.core.recording import Recording
+from myostation.gui.dialogs.arm import ArmDialog
+from myostation.gui.dialogs.files import choose_files
 from myostation.gui.forms import ChoiceBox, OptionsForm
 from myostation.gui.layouts import TextTable, clear, column, holder, row, scrolled
-from myostation.gui.tasks import Progress
-from myostation.gui.widgets.basics import Banner, Button, Card, Tone, label
+from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
+from myostation.gui.widgets.basics import Banner, Button, Card, Checklist, Tone, label
 from myostation.gui.wizard.cue_window import CueWindow
+from myostation.gui.wizard.from_files import FileFit, store_recordings
 from myostation.gui.wizard.result_view import ResultView
 from myostation.gui.wizard.step_view import StepView
 from myostation.gui.wording import clock
 from myostation.gui.workspace import Workspace
-from myostation.storage.formats import read_recording
 from myostation.visit.wizard import Phase, Wizard
 
 _INTRO, _STEPS, _RESULT = range(3)
+
+
+def _obstacles(wizard: Wizard) -> list[str]:
+    """Why the robot cannot be armed for the step that waits."""
+    status = wizard.visit.status
+    if wizard.phase is not Phase.WAITING or not wizard.step.drive:
+        return []
+    return ["Clear the fault first, in the banner above."] if status.fault else status.obstacles
 
 
 class WizardFrame(QWidget):
@@ -32,6 +41,9 @@ class WizardFrame(QWidget):
         self._workspace = workspace
         self.outcome: Outcome | None = None
         self._fitted = False
+        self._recordings: Sequence[Recording] = ()
+        self.guide = Button("Muscle guide…")
+        self.guide.clicked.connect(self._show_guide)
         self._title, self._progress = label(role="title"), label(role="muted")
         self._progress.setMinimumWidth(40)
         self.cue = Button("Subject's window", "", "screen")
@@ -40,7 +52,9 @@ class WizardFrame(QWidget):
         self._screens = QStackedWidget()
         for screen in (self._intro(), self._steps(), self._result()):
             self._screens.addWidget(screen)
-        heading = row(self._title, self._progress, None, self.cue, self.cancel, spacing=14)
+        heading = row(
+            self._title, self._progress, None, self.guide, self.cue, self.cancel, spacing=14
+        )
         self.setLayout(column(heading, (self._screens, 1)))
         self.cue.clicked.connect(cue_window.present)
         self.cancel.clicked.connect(self._leave)
@@ -63,7 +77,8 @@ class WizardFrame(QWidget):
         )
         self.from_replay.clicked.connect(self._fit_replay)
         cards = row((scrolled(column(about, files, None)), 1), (plan, 1), spacing=12)
-        return holder(column((cards, 1), row(None, self.go)))
+        self.obstacle = Checklist()
+        return holder(column((cards, 1), row((self.obstacle, 1), self.go)))
 
     def _steps(self) -> QWidget:
         self.step, self.interruption = StepView(for_subject=False), Banner()
@@ -73,7 +88,9 @@ class WizardFrame(QWidget):
         self.proceed.clicked.connect(self._proceed)
         card = Card()
         card.body.addWidget(self.step)
-        return holder(column(self.interruption, (card, 1), row(None, self.proceed)))
+        self.obstacles = Checklist()
+        foot = row((self.obstacles, 1), self.proceed)
+        return holder(column(self.interruption, (card, 1), foot))
 
     def _result(self) -> QWidget:
         self.result, self.which = ResultView(), ChoiceBox()
@@ -89,6 +106,7 @@ class WizardFrame(QWidget):
         self._protocol = protocol
         self._title.setText(protocol.name)
         self._purpose.setText(protocol.purpose)
+        self.guide.setVisible(protocol.kind == "mvc")
         self._file_hint.setText(protocol.file_hint)
         self.from_replay.setVisible(protocol.context.layout.origin is Origin.REPLAYED)
         clear(self._options)
@@ -105,7 +123,19 @@ class WizardFrame(QWidget):
         old = self._protocol
         with self._workspace.attempt():
             self._protocol = type(old)(old.context, old.joint, self.options.settings())
-            self._plan.set_rows([(s.title, clock(s.duration_s)) for s in self._protocol.steps()])
+            obstacle = self._protocol.obstacle()
+            self.go.set_blocker(obstacle)
+            self.obstacle.set_items([(Tone.WARNING, obstacle)] if obstacle else [])
+            self._plan.set_rows([])
+            if not obstacle:
+                self._plan.set_rows(
+                    [(s.title, clock(s.duration_s)) for s in self._protocol.steps()]
+                )
+
+    def _show_guide(self) -> None:
+        wizard = self._workspace.wizard
+        muscles = wizard.step.muscles if wizard else self._protocol.channels()
+        MuscleGuideDialog(self, self._workspace, next(iter(muscles), "")).open()
 
     def _go(self) -> None:
         workspace = self._workspace
@@ -124,7 +154,10 @@ class WizardFrame(QWidget):
         if wizard := self._workspace.wizard:
             self._workspace.moved_on.emit()
             with self._workspace.attempt():
-                wizard.proceed()
+                if wizard.step.drive:
+                    ArmDialog(self, self._workspace, wizard.visit).open()
+                else:
+                    wizard.proceed()
             self.refresh()
 
     def refresh(self) -> None:
@@ -132,6 +165,8 @@ class WizardFrame(QWidget):
         running = wizard is not None and self._screens.currentIndex() == _STEPS
         if wizard is None or not running:
             self._progress.clear()
+            if self._workspace.visit and self._screens.currentIndex() == _RESULT:
+                self.result.refresh(self._workspace.visit)
             return
         step, phase = wizard.step, wizard.phase
         self._progress.setText(
@@ -143,15 +178,19 @@ class WizardFrame(QWidget):
             self.interruption.clear()
         elif text != self.interruption.text():
             self.interruption.show_message(text, Tone.WARNING)
-        self.proceed.setText("Skip the rest" if phase is Phase.RESTING else "Start")
+        start = "Start…" if step.drive else "Start"
+        self.proceed.setText("Skip the rest" if phase is Phase.RESTING else start)
+        obstacles = _obstacles(wizard)
+        self.obstacles.set_items([(Tone.WARNING, text) for text in obstacles[:3]])
         waiting = phase in (Phase.WAITING, Phase.RESTING)
         was_off = bool(self.proceed.blocker)
-        self.proceed.set_blocker("" if waiting else "The step is running. Esc stops it.")
-        if was_off and phase is Phase.WAITING:
+        blocker = next(iter(obstacles), "") if waiting else "The step is running. Esc stops it."
+        self.proceed.set_blocker(blocker)
+        if was_off and not blocker and phase is Phase.WAITING:
             self.proceed.setFocus()
         if phase is Phase.DONE and not self._fitted:
             self._fitted = True
-            self._fit(lambda _: wizard.fit(), self._unfit)
+            self._workspace.run("Fitting", lambda _: wizard.fit(), self._show_result, self._unfit)
 
     def _unfit(self, error: Exception) -> None:
         self._workspace.report(error)
@@ -164,35 +203,18 @@ class WizardFrame(QWidget):
             for device in self._workspace.visit.rig.devices:
                 if device.source.startswith("replay:"):
                     path = Path(device.source.removeprefix("replay:"))
-                    self.fit_files([path], device.options.get("rate_hz"))
+                    self.fit_files([path], device.options.get("rate_hz"), device.name)
                     return
 
-    def fit_files(self, paths: list[Path], rate_hz: float | None = None) -> None:
-        protocol = self._protocol
+    def fit_files(self, paths: list[Path], rate_hz: float | None = None, device: str = "") -> None:
+        FileFit(self, self._workspace, self._protocol, self._show_result).read(
+            paths, rate_hz, device
+        )
 
-        def work(progress: Progress) -> Outcome:
-            recordings = []
-            for done, path in enumerate(paths):
-                progress(done / (len(paths) + 1))
-                recordings.append(read_recording(path, rate_hz=rate_hz))
-            return protocol.fit_files(recordings)
-
-        def failed(error: Exception) -> None:
-            if isinstance(error, MissingRateError):
-                RateDialog(self, self._workspace, lambda hz: self.fit_files(paths, hz)).open()
-            else:
-                self._workspace.report(error)
-
-        self._fit(work, failed)
-
-    def _fit(
-        self, work: Callable[[Progress], Outcome], failed: Callable[[Exception], object]
-    ) -> None:
-        self._workspace.run("Fitting", work, self._show_result, failed)
-
-    def _show_result(self, outcome: Outcome) -> None:
-        self.outcome, wizard = outcome, self._workspace.wizard
-        self.result.show_outcome(outcome)
+    def _show_result(self, outcome: Outcome, recordings: Sequence[Recording] = ()) -> None:
+        self.outcome, self._recordings, wizard = outcome, recordings, self._workspace.wizard
+        failed = outcome.grade is Grade.FAILED
+        self.result.show_outcome(outcome, None if failed else self._protocol.try_out(outcome))
         choices: dict[tuple[str, ...], str] = {}
         if wizard:
             titles = {step.key: step.title for step in wizard.steps}
@@ -203,7 +225,6 @@ class WizardFrame(QWidget):
             self.which.set_choices(choices)
             self.which.set_value(advised if advised in choices else ())
         self.which.setVisible(len(choices) > 2)
-        failed = outcome.grade is Grade.FAILED
         self.accept.set_blocker("It failed, so it cannot be used. Repeat it." if failed else "")
         self._screens.setCurrentIndex(_RESULT)
 
@@ -223,7 +244,8 @@ class WizardFrame(QWidget):
             if wizard:
                 calibration = wizard.accept(self.outcome)
             else:
-                calibration = visit.accept(self._protocol, self.outcome, ())
+                trials = store_recordings(visit, self._protocol, self._recordings)
+                calibration = visit.accept(self._protocol, self.outcome, trials)
             self._leave()
             workspace.store.save_calibration(calibration)
 
@@ -232,6 +254,7 @@ class WizardFrame(QWidget):
         if workspace.wizard:
             workspace.wizard.close()
         workspace.wizard, workspace.calibrating, self.outcome = None, False, None
+        self._recordings = ()
         self.window().setFocus()
         workspace.moved_on.emit()
         workspace.changed.emit()

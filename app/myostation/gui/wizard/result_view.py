@@ -3,37 +3,63 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from myostation.calibration.outcome import Outcome
-from myostation.gui.layouts import TextTable, clear, column, row, scrolled
+from myostation.calibration.outcome import Outcome, Table
+from myostation.calibration.protocol import TryOut
+from myostation.gui.layouts import TextTable, clear, column, holder, row, scrolled
 from myostation.gui.widgets.basics import Card, Checklist, label
 from myostation.gui.widgets.chart import Chart
+from myostation.gui.widgets.meters import SignedMeter
+from myostation.gui.widgets.painting import number
 from myostation.gui.wording import GRADE_TONES
+from myostation.visit.feedback import envelope_level
+from myostation.visit.visit import Visit
+
+_BESIDE_PX = 440
+"""The widest table that fits beside the plots on a 1366 px screen."""
+
+
+def _table_view(table: Table) -> TextTable:
+    view = TextTable(table.header)
+    view.set_rows(table.rows)
+    view.setWordWrap(False)
+    view.fit_height(len(table.rows))
+    return view
 
 
 class ResultView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.verdict = Checklist()
-        self._tables = column()
+        self._tables, self._figures, self._wide = column(), column(), column()
         self._method = label(role="muted", wrap=True)
-        self._figures = column()
         self.charts: list[Chart] = []
-        words, plots = Card("Verdict"), Card()
-        words.body.addWidget(scrolled(column(self.verdict, self._tables, self._method, None)))
+        self.tables: list[TextTable] = []
+        self._try_out: TryOut | None = None
+        self.meter, self._trying = SignedMeter(), Card("Try it out: the actuator is off")
+        self.meter.setFixedHeight(56)
+        self._trying.body.addWidget(self.meter)
+        words, plots, self._below = Card("Verdict"), Card(), Card()
+        words.body.addLayout(column(self.verdict, self._tables, self._method, None))
         plots.body.addLayout(self._figures)
-        self.setLayout(row((plots, 6), (words, 5), spacing=12))
+        plots.setMinimumHeight(300)
+        self._below.body.addLayout(self._wide)
+        top = holder(row((plots, 6), (words, 5), spacing=12))
+        self.page = scrolled(column((top, 1), self._below))
+        self.setLayout(column((self.page, 1), self._trying))
 
-    def show_outcome(self, outcome: Outcome) -> None:
+    def show_outcome(self, outcome: Outcome, try_out: TryOut | None = None) -> None:
         findings = [(GRADE_TONES[finding.grade], finding.text) for finding in outcome.findings]
         self.verdict.set_items([(GRADE_TONES[outcome.grade], outcome.summary), *findings])
         self._method.setText(f"{outcome.method}.")
-        clear(self._tables)
-        for table in outcome.tables:
-            view = TextTable(table.header)
-            view.set_rows(table.rows)
-            view.fit_height(16)
-            self._tables.addWidget(view)
-        clear(self._figures)
+        self._try_out = try_out
+        self._trying.setVisible(try_out is not None)
+        for layout in (self._tables, self._wide, self._figures):
+            clear(layout)
+        self.tables = [_table_view(table) for table in outcome.tables]
+        for view in self.tables:
+            beside = view.natural_width() <= _BESIDE_PX and not self._tables.count()
+            (self._tables if beside else self._wide).addWidget(view)
+        self._below.setVisible(self._wide.count() > 0)
         self.charts = []
         tabs = QTabWidget(documentMode=True)
         tabs.setTabBarAutoHide(True)
@@ -43,3 +69,10 @@ class ResultView(QWidget):
             self.charts[-1].show_figure(figure)
             tabs.addTab(self.charts[-1], figure.title.replace("&", "&&"))
         self._figures.addWidget(tabs)
+        self.page.verticalScrollBar().setValue(0)
+
+    def refresh(self, visit: Visit) -> None:
+        if trying := self._try_out:
+            value = trying.read({name: envelope_level(visit, name) for name in trying.muscles})
+            text = f"{trying.title}: {number(value, '.0f')} {trying.unit}"
+            self.meter.set(value, trying.limit, text)

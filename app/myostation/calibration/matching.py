@@ -1,0 +1,148 @@
+"""Gives recordings made elsewhere the rig's channel names, so that a protocol can fit them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from myostation.biomechanics.muscles import find_muscle
+from myostation.core.channels import Channel, Kind
+from myostation.core.errors import InputError
+from myostation.core.layout import Layout
+from myostation.core.recording import Recording, Signal
+from myostation.core.units import volts_per
+
+_UNITS = {Kind.ANGLE: ("deg", "rad"), Kind.TORQUE: ("Nm", "Nmm")}
+_VOLTAGES = ("V", "mV", "µV")
+_SIDES = {"right": {"r", "right"}, "left": {"l", "left"}}
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    """Which of a recording's channels stands for one of the rig's."""
+
+    source: str
+    unit: str = ""
+    """Given by the user. Empty keeps the recording's own."""
+    sign: int = 1
+    """-1 if the recording counts the other way from the rig."""
+
+
+def is_split(recordings: Sequence[Recording]) -> bool:
+    """Whether the files look like one recording: the same time, and no channel in common."""
+    if len(recordings) < 2 or not all(r.signals for r in recordings):
+        return False
+    names = [name for r in recordings for name in {s.channel.name.casefold() for s in r.signals}]
+    start_s = max(min(s.start_s for s in r.signals) for r in recordings)
+    end_s = min(max(s.start_s + s.duration_s for s in r.signals) for r in recordings)
+    return len(names) == len(set(names)) and start_s < end_s
+
+
+def merged(recordings: Sequence[Recording]) -> Recording:
+    """Files that share a time line, as one."""
+    if not is_split(recordings):
+        raise InputError(
+            "Only files that cover the same time with different channels can be merged."
+        )
+    return Recording(
+        " + ".join(r.name for r in recordings),
+        recordings[0].format,
+        tuple(s for r in recordings for s in r.signals),
+        tuple(sorted((e for r in recordings for e in r.events), key=lambda e: e.time_s)),
+        tuple(w for r in recordings for w in r.warnings),
+    )
+
+
+def unit_choices(wanted: Channel, found: Channel) -> tuple[str, ...]:
+    """The units to ask about. There are none if the recording states one, or none is needed."""
+    if found.unit:
+        return ()
+    return _VOLTAGES if volts_per(wanted.unit) else _UNITS.get(wanted.kind, ())
+
+
+def by_name(wanted: Sequence[Channel], recording: Recording) -> dict[str, Match] | None:
+    """The matches, if the recording has the rig's names and units, and so needs no questions."""
+    found = {s.channel.name.casefold(): s.channel for s in recording.signals}
+    pairs = [(c, found.get(c.name.casefold())) for c in wanted]
+    matches = {c.name: Match(f.name) for c, f in pairs if f and not unit_choices(c, f)}
+    return matches if len(matches) == len(wanted) else None
+
+
+def as_replayed(wanted: Sequence[Channel], device: str) -> dict[str, Match]:
+    """The matches that the rig itself has for the file that `device` plays."""
+    own = (c for c in wanted if c.source.startswith(f"{device}/"))
+    return {c.name: Match(_device_name(c), c.unit) for c in own}
+
+
+def suggest(
+    layout: Layout, wanted: Sequence[Channel], recording: Recording, side: str = ""
+) -> dict[str, str]:
+    """The recording's likeliest channel for each of the rig's. A tie is left to the user."""
+    found = [signal.channel for signal in recording.signals]
+    best = []
+    for channel in wanted:
+        scores = [_likeness(layout, channel, other, side) for other in found]
+        top = max(scores, default=0)
+        if top > 0 and scores.count(top) == 1:
+            best.append((top, channel.name, found[scores.index(top)].name))
+    return {
+        name: source
+        for score, name, source in best
+        if not any(s >= score and n != name and other == source for s, n, other in best)
+    }
+
+
+def _likeness(layout: Layout, wanted: Channel, found: Channel, side: str) -> int:
+    if found.name.casefold() == wanted.name.casefold():
+        return 100
+    words = _words(found.name)
+    same_side = bool(words & _SIDES.get(side, set()))
+    if wanted.kind.is_muscle:
+        muscle = find_muscle(wanted.name) if found.kind.is_muscle else None
+        if muscle is not None and muscle == find_muscle(found.name):
+            return 20 + same_side
+        return 10 + same_side if found.kind.is_muscle and _words(wanted.name) <= words else 0
+    if found.kind is not wanted.kind:
+        return 0
+    if found.name == _device_name(wanted):
+        return 50
+    joints = {j.name.casefold() for j in layout.joints if wanted.name in (j.angle, j.torque)}
+    if words & joints:
+        return 10 + 2 * same_side + ("flexion" in words)
+    return int(not words & {"hip", "knee", "ankle", "shoulder", "elbow", "wrist"})
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
+
+
+def _device_name(channel: Channel) -> str:
+    return channel.source.partition("/")[2]
+
+
+def matched(layout: Layout, recording: Recording, matches: Mapping[str, Match]) -> Recording:
+    """Only the matched channels, under the rig's names."""
+    sources = [match.source for match in matches.values()]
+    if not sources:
+        raise InputError(f"Choose at least one channel of {recording.name}.")
+    if twice := next((source for source in sources if sources.count(source) > 1), None):
+        raise InputError(f"{twice} is chosen twice. Give each of the rig's channels its own.")
+    signals = (
+        _renamed(layout.channel(n), recording.signal(m.source), m) for n, m in matches.items()
+    )
+    return replace(recording, signals=tuple(signals))
+
+
+def _renamed(wanted: Channel, signal: Signal, match: Match) -> Signal:
+    found = signal.channel
+    if not match.unit and unit_choices(wanted, found):
+        raise InputError(f"The file gives no unit for {found.name}. Choose one.")
+    # The kind that the user gave the rig's own source outranks the reader's guess.
+    other_kind = found.kind is not wanted.kind and found.name != _device_name(wanted)
+    if other_kind and wanted.kind.is_muscle and found.kind.is_muscle:
+        raise InputError(
+            f"Of {found.name} and the rig's {wanted.name}, one is raw EMG and the other an "
+            "envelope. Open the file as a recording, and calibrate on that."
+        )
+    rails = found.rails if match.sign > 0 else None
+    channel = Channel(wanted.name, wanted.kind, match.unit or found.unit, rails, found.name)
+    return replace(signal, channel=channel, values=match.sign * signal.values)
