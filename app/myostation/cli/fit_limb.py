@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> Result:
     if args.test:
         score = found.score(*read([args.test], args.emg))
     else:
-        early, late = zip(*map(_split, runs), strict=True)
+        early, late = ([_split(one)[part] for one in runs] for part in (0, 1))
         try:
             score = identify(early, robot=robot, **common).score(*late)
         except CalibrationError as error:
@@ -84,6 +84,7 @@ def run(args: argparse.Namespace) -> Result:
             ) from error
     scored_on = args.test.name if args.test else "the last quarter of each run"
     values = found.parameters.to_dict()
+    findings += _unscored(score, args.angles)
     data = {
         "parameters": {name: values[name] if name in found.intervals else None for name in _ORDER},
         "intervals": {name: found.intervals.get(name) for name in _ORDER},
@@ -95,10 +96,10 @@ def run(args: argparse.Namespace) -> Result:
         "cutoff_hz": found.cutoff_hz,
         "condition": found.condition,
         "kept_share": found.kept_share,
-        "findings": findings + _unscored(score, args.angles),
+        "findings": findings,
     }
     lines = _lines(found, score, args.angles, scored_on, "wearer" if robot else "limb")
-    return Result(data, "\n".join(lines + [f"Warning: {f['text']}" for f in data["findings"]]))
+    return Result(data, "\n".join(lines + [f"Warning: {f['text']}" for f in findings]))
 
 
 def _findings(found: "Identification", prefix: str) -> list[dict[str, str]]:

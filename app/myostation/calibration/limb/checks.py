@@ -60,7 +60,7 @@ def refuse_hopeless(runs: Sequence[Run], sets: Sequence[Equations]) -> None:
             if all(run.kept.all() for run, _ in own):
                 raise CalibrationError(f"The runs of {name} are too short. Record 10 s or more.")
             raise CalibrationError(
-                f"Too few relaxed samples are left for {name}. Ask the wearer to let go, and repeat."
+                f"Too few relaxed samples are left for {name}. Repeat with the wearer relaxed."
             )
         if max(run.ranges_deg[joint] for run in runs) < _STILL_DEG:
             raise CalibrationError(f"There is too little motion: {name} never moves. Move it.")
@@ -75,7 +75,8 @@ def findings(
     relaxed = list(_relaxation(runs))
     faults = [*_anatomy(runs, setup), *_inertia(fit, setup, runs), *_closeness(fit, runs)]
     motion = list(_motion(runs))
-    if faults or motion or _ranges_deg(runs).max() > _MOST_TURNS_DEG:
+    sideways = _sideways(fit, runs)
+    if faults or motion or sideways or _ranges_deg(runs).max() > _MOST_TURNS_DEG:
         cured = []
         for finding, changed in _mistakes(runs):
             if any(_anatomy(changed, setup)):
@@ -84,7 +85,10 @@ def findings(
             sound = not any(_inertia(other, setup, runs)) and other.unexplained < 1 - _R2[0]
             as_close = other.unexplained < 1.1 * fit.unexplained + 0.01
             closer = other.unexplained < 0.5 * fit.unexplained
-            if sound and (closer or (as_close and worst_grade(faults) is Grade.FAILED)):
+            righted = sideways and not _sideways(other, runs)
+            if sound and (
+                closer or (as_close and (worst_grade(faults) is Grade.FAILED or righted))
+            ):
                 cured.append((other.unexplained, finding))
         if cured:
             return (min(cured, key=lambda pair: pair[0])[1], *relaxed)
@@ -129,6 +133,15 @@ def _mistakes(runs: Sequence[Run]) -> Iterator[tuple[Finding, list[Run]]]:
                 failed("swapped-channels", text),
                 [replace(run, fitted=run.counted[::-1]) for run in swapped],
             )
+
+
+def _sideways(fit: Attempt, runs: Sequence[Run]) -> bool:
+    """Whether the second segment's weight lies more across it than along it.
+
+    A foot's does, so this is no fault. But it is the only trace of swapped joints that were moved
+    one at a time.
+    """
+    return runs[0].joints == 2 and abs(fit.parameters.Y2) > fit.parameters.X2
 
 
 def _name(joint: int, runs: Sequence[Run]) -> str:

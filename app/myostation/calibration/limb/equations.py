@@ -66,8 +66,11 @@ def matched_cutoff_hz(runs: Sequence[Run]) -> float:
     return round(float(min(matched_hz, *(run.rate_hz / 5 for run in runs))), 1)
 
 
-def equations(run: Run, setup: Setup) -> Equations:
-    """Both sides pass through the same zero-phase filter, so that it biases nothing."""
+def equations(run: Run, setup: Setup, measured_hz: float | None = None) -> Equations:
+    """Both sides pass through the same zero-phase filter, so that it biases nothing.
+
+    For scoring, `measured_hz` gives the measured torque a cutoff of its own.
+    """
     rate_hz, angles, torques, usable = _thinned(run)
     angles = _smooth(angles, _ANGLE_BAND * setup.cutoff_hz, rate_hz)
     velocities, accelerations = _derivatives(angles, rate_hz)
@@ -88,7 +91,7 @@ def equations(run: Run, setup: Setup) -> Equations:
         rate_hz,
         (np.arange(len(angles)) + 0.5) / rate_hz - 0.5 / run.rate_hz,
         _smooth(columns, setup.cutoff_hz, rate_hz, "even"),
-        _smooth(torques, setup.cutoff_hz, rate_hz, "even"),
+        _smooth(torques, measured_hz or setup.cutoff_hz, rate_hz, "even"),
         _smooth(_elastic(angles, setup), setup.cutoff_hz, rate_hz, "even"),
         usable,
         run.counted,

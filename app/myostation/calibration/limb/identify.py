@@ -68,9 +68,12 @@ class Identification:
         one = self._equations(run, None)
         return one.times_s, one.measured_nm, one.columns @ self._coefficients() + one.elastic_nm
 
-    def score(self, *runs: Run, cutoff_hz: float | None = None) -> Score:
-        """R² and RMSE on the usable samples, against the torque low-passed as in the fit."""
-        return score([self._equations(run, cutoff_hz) for run in runs], self._coefficients())
+    def score(self, *runs: Run, measured_hz: float | None = None) -> Score:
+        """R² and RMSE on the usable samples, against the low-passed measured torque.
+
+        Its cutoff is the fit's, unless `measured_hz` gives another. The prediction stays the same.
+        """
+        return score([self._equations(run, measured_hz) for run in runs], self._coefficients())
 
     def to_dict(self) -> dict[str, Any]:
         """JSON values only."""
@@ -112,11 +115,11 @@ class Identification:
         limb = self.total.to_array(self.joints)
         return np.concatenate([limb, self.viscous, self.coulomb, self.offset_nm])
 
-    def _equations(self, run: Run, cutoff_hz: float | None) -> Equations:
+    def _equations(self, run: Run, measured_hz: float | None) -> Equations:
         if run.joints != self.joints:
             raise InputError(f"{run.name} has {run.joints} joints, but the model {self.joints}.")
-        setup = Setup(self.l1_m, self.elastic, self.held_deg, cutoff_hz or self.cutoff_hz)
-        return equations(run, setup)
+        setup = Setup(self.l1_m, self.elastic, self.held_deg, self.cutoff_hz)
+        return equations(run, setup, measured_hz)
 
 
 def identify(

@@ -21,7 +21,7 @@ _HELD_SHARE = 0.2
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """Arrays are (samples, joints), proximal first. Torque is what the actuator puts on the limb."""
+    """Arrays are (samples, joints), proximal first. Torque is the actuator's, on the limb."""
 
     name: str
     rate_hz: float
