@@ -116,6 +116,7 @@ def test_wearers_of_any_size_curl_steadily(mass_kg, height_m):
         (lambda: elbow().mishap("fire", "", True), "loose"),
         (lambda: elbow().mishap("loose", "elbow angle", True), "biceps"),
         (lambda: elbow().cue(Cue(effort=50)), "effort"),
+        (lambda: elbow().cue(Cue(load_kg=11)), "10 kg"),
         (lambda: elbow().cue(Cue(locked_deg={"elbow": math.nan})), "finite"),
         (lambda: elbow().cue(Cue(targets={"elbow": Profile((), ())})), "value"),
         (lambda: elbow().cue(Cue(targets={"elbow": Profile((1, 0), (0, 0))})), "rising"),

@@ -128,3 +128,15 @@ def test_proportional_assistance_is_stable_and_lowers_biceps_emg(rate, load_kg):
     # A motor that adds `rate` * 40 Nm to a 55 Nm muscle leaves it this share of the work.
     share = 55 / (55 + rate * 40)
     assert helped.emg[:, 0].std() / alone.emg[:, 0].std() == pytest.approx(share, abs=0.08)
+
+
+def test_a_cued_load_is_taken_up_smoothly_and_none_restores_the_usual_one():
+    plant, hold = elbow(), {"elbow": Profile((0,), (90,))}
+    usual = run(plant, 3, Cue(Action.ANGLE, targets=hold)).muscular[-100:].mean()
+    heavy = run(plant, 3, Cue(Action.ANGLE, targets=hold, load_kg=5))
+    grip_m = 1.75 * (0.1545 + 0.4 * 0.108)
+    assert heavy.muscular[-200:].mean() - usual == pytest.approx(3 * 9.81 * grip_m, abs=0.8)
+    assert np.abs(heavy.angle - 90).max() < 10
+    for asked_kg, held_kg in [(0, 0), (None, 2)]:
+        run(plant, 1, Cue(Action.ANGLE, targets=hold, load_kg=asked_kg))
+        assert plant.truth.load_kg == held_kg

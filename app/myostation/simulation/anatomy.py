@@ -38,6 +38,8 @@ class Anatomy:
     """Pairs of muscles whose electrodes pick up a little of each other."""
     has_hand: bool = True
     """Whether the limb can hold a load."""
+    lowering_s: float = 0.0
+    """The least time that the wearer takes to lower the limb."""
 
     @property
     def measured(self) -> list[int]:

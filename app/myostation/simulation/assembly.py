@@ -22,8 +22,6 @@ from myostation.simulation.timing import TICK_S, towards
 from myostation.simulation.truth import MuscleTruth, Truth
 from myostation.simulation.wearer import Senses, Wearer
 
-_SUBSTEPS = 2
-_STEP_S = TICK_S / _SUBSTEPS
 _OPENING_REST_S = 1.5
 """Given no cue, the wearer rests this long and then moves freely."""
 _HANDLING_S = 0.8
@@ -46,8 +44,10 @@ class Plant:
         sensor_range_nm: float,
         options: Options,
         handling: Handling = _LIGHT_HANDLING,
+        substeps: int = 2,
     ) -> None:
         self.model = model
+        self._substeps, self._step_s = substeps, TICK_S / substeps
         self._anatomy, self._mechanism, self._actuators = anatomy, mechanism, actuators
         self._names = [joint.name for joint in anatomy.joints]
         wearer_rng, emg_rng, sensor_rng, fault_rng = np.random.default_rng(options.seed).spawn(4)
@@ -148,23 +148,23 @@ class Plant:
         self._musculature.excite(self._excitations)
         for j, lock in enumerate(self._locks):
             forcing.steadying_nms[j] = lock.steadying_nms(time_s) * (1.0 - self._wearer.tones[j])
-        for _ in range(_SUBSTEPS):
-            time_s += _STEP_S
+        for _ in range(self._substeps):
+            time_s += self._step_s
             self._move(time_s, commands)
         emg = self._electrodes.sample(self._excitations)
         joints = self._sensors.sample(mechanism.angles, mechanism.sensed_nm)
         return self._converters[0].convert(emg), self._converters[1].convert(joints)
 
     def _move(self, time_s: float, commands: Mapping[str, float]) -> None:
-        forcing, mechanism = self._forcing, self._mechanism
+        forcing, mechanism, dt_s = self._forcing, self._mechanism, self._step_s
         angles, velocities = mechanism.angles, mechanism.velocities
-        forcing.muscular_nm = self._musculature.pull(angles, velocities, _STEP_S)
+        forcing.muscular_nm = self._musculature.pull(angles, velocities, dt_s)
         forcing.actuator_nm = [0.0] * len(angles)
         for actuator in self._actuators:
             j, command = actuator.joint, commands.get(actuator.output.name)
-            forcing.actuator_nm[j] += actuator.step(command, angles[j], velocities[j], _STEP_S)
+            forcing.actuator_nm[j] += actuator.step(command, angles[j], velocities[j], dt_s)
         forcing.imposed_rad = [lock.imposed(time_s) for lock in self._locks]
-        mechanism.step(forcing, _STEP_S)
+        mechanism.step(forcing, dt_s)
 
 
 def _check(cue: Cue) -> None:

@@ -33,7 +33,7 @@ class Lapses:
                 self._moved_s = 0.0
         if self._muscles and self._moved_s > self._due_s:
             rng = self._rng
-            self.muscle = self._muscles[rng.integers(len(self._muscles))]
+            self.muscle = self._muscles[int(rng.integers(len(self._muscles)))]
             self._left_s = self._lasting_s = rng.uniform(*_LASTING_S)
             self._level, self._due_s = rng.uniform(*_EXCITATION), rng.uniform(*_APART_S)
             self._moved_s = 0.0

@@ -87,9 +87,9 @@ def build_leg(options: Options) -> Plant:
         JointSpec("knee", (-100.0, 0.0), knee_deg, _KNEE_STRIDE),
     )
     neighbours = (("rectus femoris", "vastus medialis"), ("gluteus maximus", "semitendinosus"))
-    anatomy = Anatomy(joints, leg_muscles(subject), neighbours, has_hand=False)
+    anatomy = Anatomy(joints, leg_muscles(subject), neighbours, has_hand=False, lowering_s=1.6)
     motors = [
         TorqueMotor("hip motor", HIP, limit_nm=120.0, lag_s=0.01),
         TorqueMotor("knee motor", KNEE, limit_nm=80.0, lag_s=0.01),
     ]
-    return Plant("leg", anatomy, mechanism, motors, 500.0, options, _HANDLING)
+    return Plant("leg", anatomy, mechanism, motors, 500.0, options, _HANDLING, substeps=1)

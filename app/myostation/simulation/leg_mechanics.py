@@ -12,6 +12,8 @@ _STILL = (0.0, 0.0)
 _DONNING_S = 1.0
 _STEADYING_S = 2.0
 _STEADYING_PER_S = 12.0
+_EMPTY_WEIGHT = 0.45
+"""About the robot's share of the weight that the operator lowers by hand."""
 _TYPICAL_BEND = -0.6
 
 
@@ -43,6 +45,7 @@ class Leg:
         self._both = self._present = robot.carrying(limb)
         self._worn = 1.0
         self._steadying = 0.0
+        self._gains: tuple[float, float] = _STILL
         self._friction_nms = [0.0, 0.0]
         self.angles = self._hanging()
         self.velocities = [0.0, 0.0]
@@ -51,8 +54,13 @@ class Leg:
     def step(self, forcing: Forcing, dt_s: float) -> None:
         self._don(forcing.worn, dt_s)
         angles, before, worn = self.angles, self.velocities, self._worn
-        hip_nm, knee_nm = self._present.torques_nm(angles, before, _STILL)
-        hip_tissue_nm, knee_tissue_nm = _tissue_nm(angles, before)
+        # Moving first makes the sensed torque belong to the same instant as the angle.
+        angles[0] += before[0] * dt_s
+        angles[1] += before[1] * dt_s
+        # The velocities are half a step old, and using them as they are would leak energy.
+        now = before[0] + 0.5 * dt_s * self._gains[0], before[1] + 0.5 * dt_s * self._gains[1]
+        hip_nm, knee_nm = self._present.torques_nm(angles, now, _STILL)
+        hip_tissue_nm, knee_tissue_nm = _tissue_nm(angles, now)
         hip_nm += worn * (hip_tissue_nm - forcing.muscular_nm[0])
         knee_nm += worn * (knee_tissue_nm - forcing.muscular_nm[1])
         inertias = hip, coupling, knee = self._present.inertias_kgm2(angles[1])
@@ -60,9 +68,7 @@ class Leg:
         hip_gain, knee_gain = (after[0] - before[0]) / dt_s, (after[1] - before[1]) / dt_s
         self.sensed_nm[0] = hip_nm + hip * hip_gain + coupling * knee_gain
         self.sensed_nm[1] = knee_nm + coupling * hip_gain + knee * knee_gain
-        self.velocities[:] = after
-        angles[0] += after[0] * dt_s
-        angles[1] += after[1] * dt_s
+        self.velocities[:], self._gains = after, (hip_gain, knee_gain)
 
     def needed_nm(
         self,
@@ -108,12 +114,14 @@ class Leg:
     ) -> list[float]:
         """Damping is implicit, and locks, dry friction and end stops act as impulses."""
         before, coupling, drives = self.velocities, inertias[1], self._drives
+        weight = _EMPTY_WEIGHT + (1.0 - _EMPTY_WEIGHT) * self._worn
         momenta, own = [], []
         for j, drive in enumerate(drives):
             inertia = inertias[2 * j] + drive.rotor_kgm2
             net_nm = forcing.actuator_nm[j] - burdens_nm[j]
             momenta.append(inertia * before[j] + coupling * before[1 - j] + net_nm * dt_s)
-            hand_nms = forcing.steadying_nms[j] + self._steadying * _STEADYING_PER_S * inertia
+            hand_nms = weight * forcing.steadying_nms[j]
+            hand_nms += self._steadying * _STEADYING_PER_S * inertia
             own.append(inertia + (drive.damping_nms + hand_nms) * dt_s)
         after, free = [0.0, 0.0], []
         for j, imposed in enumerate(forcing.imposed_rad):

@@ -19,6 +19,7 @@ _ECCENTRIC_GAIN = 0.5
 _SHORT_RANGE_STIFFNESS = 10.0
 _SHORT_RANGE = 0.02
 _TURNOVER_S = 0.06
+_SLACK = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,11 +56,14 @@ class Muscle:
         arms_m = []
         for c in self.crossings:
             angle = angles[c.joint]
-            arm_m = c.arm_m + c.swell_m * math.cos(angle - c.peak_rad)
+            arm_m = c.arm_m
             # By virtual work, the excursion is the integral of the moment arm.
-            shortened_m += c.arm_m * (angle - c.optimal_rad) + c.swell_m * (
-                math.sin(angle - c.peak_rad) - math.sin(c.optimal_rad - c.peak_rad)
-            )
+            shortened_m += arm_m * (angle - c.optimal_rad)
+            if c.swell_m:
+                arm_m += c.swell_m * math.cos(angle - c.peak_rad)
+                shortened_m += c.swell_m * (
+                    math.sin(angle - c.peak_rad) - math.sin(c.optimal_rad - c.peak_rad)
+                )
             shortening += arm_m * velocities[c.joint]
             arms_m.append(arm_m)
         return 1.0 - shortened_m / self.fibre_m, -shortening / self.fibre_m, arms_m
@@ -123,6 +127,9 @@ class Musculature:
         """Advance by `dt_s`, and return the torque on each joint in Nm."""
         torques_nm = [0.0] * len(angles)
         for i, muscle in enumerate(self._muscles):
+            if self.activations[i] < _SLACK:
+                self._bridges[i] = 0.0
+                continue
             length, speed, arms_m = muscle.path(angles, velocities)
             bridges = self._bridges[i] + dt_s * (speed - self._bridges[i] / _TURNOVER_S)
             self._bridges[i] = bridges = max(-_SHORT_RANGE, min(_SHORT_RANGE, bridges))

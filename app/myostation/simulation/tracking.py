@@ -1,5 +1,6 @@
 """How a wearer keeps one joint on a path, or on a torque. Angles are in radians."""
 
+from myostation.simulation.adaptation import Help
 from myostation.simulation.timing import TICK_S, Delay, lag_share
 
 REFLEX_DELAY_S = 0.06
@@ -10,10 +11,10 @@ _SMOOTHING_PER_S = 16.0
 PREVIEW_S = MOTOR_LEAD_S + 2.0 / _SMOOTHING_PER_S
 """How far ahead a path must be read for the limb to be on time."""
 _FASTEST_RAD_PER_S = 4.0
-# Feedback for each unit of inertia, as a delayed loop tolerates no more: about 7 Nm/rad at an
-# elbow that holds 2 kg.
-_STIFFNESS = 22.0
-_DAMPING = 4.2
+_LOOP_S = REFLEX_DELAY_S + MOTOR_LEAD_S
+# Feedback for each unit of inertia, on the error that is foreseen for when it takes effect.
+_STIFFNESS = 40.0
+_DAMPING = 8.0
 _BIAS_S = 0.8
 _SHARE_S = 1.2
 _FORGETTING = lag_share(2.0)
@@ -24,6 +25,7 @@ class AngleTracker:
 
     Learning is by feedback error (Kawato 1987), in two terms: a steady outside torque, and the
     share of the expected torque that turns out to be needed. Both come from the motion alone.
+    Corrections that are still on their way are allowed for (Miall et al. 1993).
     """
 
     def __init__(self, angle: float, strength_nm: float) -> None:
@@ -33,8 +35,12 @@ class AngleTracker:
         self.angle = angle
         self.velocity = self.acceleration = self.lead_rad = 0.0
         self._felt = Delay(REFLEX_DELAY_S, (angle, 0.0))
-        self._expected = Delay(REFLEX_DELAY_S + MOTOR_LEAD_S, (angle, 0.0))
-        self._error = self._error_rate = 0.0
+        self._expected = Delay(_LOOP_S, (angle, 0.0))
+        self.help = Help(strength_nm, REFLEX_DELAY_S)
+        self.correction = 0.0
+        """The acceleration that would bring the joint back to the plan."""
+        self._sent = Delay(_LOOP_S, 0.0)
+        self._on_its_way = 0.0
 
     def plan(self, wanted: float, angle: float, velocity: float) -> None:
         """Move the plan one tick towards `wanted`, and feel where the joint is."""
@@ -46,20 +52,18 @@ class AngleTracker:
         self.lead_rad = MOTOR_LEAD_S * self.velocity
         felt = self._felt.push((angle, velocity))
         expected = self._expected.push((self.angle, self.velocity))
-        self._error, self._error_rate = expected[0] - felt[0], expected[1] - felt[1]
+        rate = expected[1] - felt[1]
+        error = expected[0] - felt[0] + _LOOP_S * (rate - 0.5 * self._on_its_way)
+        self._correct(_STIFFNESS * error + _DAMPING * (rate - self._on_its_way))
 
     def go_along(self, angle: float, velocity: float) -> None:
         """Have no plan of one's own for this tick."""
         self.angle, self.velocity, self.acceleration = angle, velocity, 0.0
         self._felt.push((angle, velocity))
         self._expected.push((angle, velocity))
-        self._error = self._error_rate = self.lead_rad = 0.0
+        self.lead_rad = 0.0
+        self._correct(0.0)
         self._bias_nm -= _FORGETTING * self._bias_nm
-
-    @property
-    def correction(self) -> float:
-        """The acceleration that would bring the joint back to the plan."""
-        return _STIFFNESS * self._error + _DAMPING * self._error_rate
 
     def torque_nm(self, expected_nm: float, feedback_nm: float) -> float:
         """The torque to ask of the muscles, given what the internal model expects it to be."""
@@ -68,7 +72,11 @@ class AngleTracker:
         self._bias_nm = max(-0.3 * most_nm, min(0.3 * most_nm, bias_nm))
         blame = feedback_nm * expected_nm / (expected_nm**2 + (0.08 * most_nm) ** 2)
         self._share = max(0.1, min(1.5, self._share + blame * TICK_S / _SHARE_S))
-        return self._share * expected_nm + self._bias_nm + feedback_nm
+        return self.help.own_part_nm(self._share * expected_nm) + self._bias_nm + feedback_nm
+
+    def _correct(self, correction: float) -> None:
+        self.correction = correction
+        self._on_its_way += (correction - self._sent.push(correction)) * TICK_S
 
 
 class TorqueTracker:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ class Wearer:
         self, anatomy: Anatomy, limb: Mechanism, rng: np.random.Generator, lapses: bool = False
     ) -> None:
         self._joints, self._muscles = anatomy.joints, anatomy.muscles
-        self._limb = limb
+        self._limb, self._lowering_s = limb, anatomy.lowering_s
         self._rng, noise_rng, lapse_rng = rng.spawn(3)
         self._lapses = Lapses(anatomy.measured if lapses else (), lapse_rng)
         draws = Draws(noise_rng)
@@ -60,6 +61,7 @@ class Wearer:
         self._still = [0.0] * len(self._joints)
         middle = [math.radians(sum(joint.range_deg) / 2) for joint in self._joints]
         self._pulls_nm = [muscle.capacity_nm(middle, self._still) for muscle in self._muscles]
+        self._capacities_nm, self._turn = list(self._pulls_nm), 0
         self._strengths_nm = [sum(map(abs, nm)) / 2 for nm in zip(*self._pulls_nm, strict=True)]
         self._trackers = list(map(AngleTracker, limb.angles, self._strengths_nm))
         self._pushers = list(map(TorqueTracker, self._strengths_nm))
@@ -70,6 +72,7 @@ class Wearer:
         self.tones = [0.0] * len(self._joints)
         """For each joint, from 0 when it is slack to 1 when the wearer controls its angle."""
         self._busiest = 0.0
+        self._last_velocities = list(limb.velocities)
         self._effort_goals = [0.0] * len(self._muscles)
         self._efforts = [(0.0, 0.0)] * len(self._muscles)
         self._spasms = [0.0] * len(self._muscles)
@@ -90,6 +93,7 @@ class Wearer:
             self._take_up(*self._unread.pop(0))
         for j, is_fixed in enumerate(senses.fixed):
             self._plan(j, time_s, senses.held[j], is_fixed)
+        self._feel(senses)
         lapse = self._lapses.step(self._passive_speed(senses))
         excitations = []
         for i, activation in enumerate(self._activations(time_s, senses)):
@@ -104,6 +108,18 @@ class Wearer:
             drive *= 1.0 + _MOTOR_NOISE * self._noises[i].step()
             excitations.append(min(1.0, drive) if senses.worn else 0.0)
         return excitations
+
+    def _feel(self, senses: Senses) -> None:
+        """Whatever the limb's motion takes beyond the muscles' own pull has come from outside."""
+        limb, before = self._limb, self._last_velocities
+        self._last_velocities = now = list(limb.velocities)
+        taken_nm = self._still
+        if 1.0 in self.tones:
+            gains = [(new - old) / TICK_S for new, old in zip(now, before, strict=True)]
+            taken_nm = limb.needed_nm(limb.angles, now, gains, senses.load_kg)
+        for j, own_nm in enumerate(senses.muscular_nm):
+            guiding = self.tones[j] == 1.0 and not senses.held[j]
+            self._trackers[j].help.feel((own_nm, taken_nm[j] - own_nm) if guiding else None)
 
     def _passive_speed(self, senses: Senses) -> float:
         """Of the fastest joint that is slack and that the operator does not hold."""
@@ -162,7 +178,8 @@ class Wearer:
                 return Gait(joint.habit, angle, time_s, self._rng)
             return Swings(joint.habit, angle, time_s, self._rng)
         if cue.action is Action.RELAX:
-            return reach(angle, math.radians(joint.rest_deg), time_s, 85.0)
+            down = reach(angle, math.radians(joint.rest_deg), time_s, 85.0)
+            return replace(down, duration_s=max(down.duration_s, self._lowering_s))
         if joint.name in cue.targets:
             return Pursuit(joint, cue.targets[joint.name], self._cued_s, angle, time_s)
         return reach(angle, angle, time_s, 100.0)
@@ -188,8 +205,10 @@ class Wearer:
                 now_nm = target_at(profile, since_s)
                 torque_nm += self._pushers[j].torque_nm(ahead_nm, now_nm, senses.muscular_nm[j])
             torques_nm.append(torque_nm)
-        capacities_nm = [muscle.capacity_nm(angles, velocities) for muscle in self._muscles]
+        # What a muscle can do changes slowly, so one is reckoned in each tick.
+        turn = self._turn = (self._turn + 1) % len(self._muscles)
+        self._capacities_nm[turn] = self._muscles[turn].capacity_nm(angles, velocities)
         floor = tone * _POSTURAL_FLOOR + _COCONTRACTION * self._busiest
-        activations = self._recruitment.share(torques_nm, capacities_nm, floor)
+        activations = self._recruitment.share(torques_nm, self._capacities_nm, floor)
         self._busiest = max(activations)
         return activations

@@ -1,0 +1,68 @@
+"""What a wearer learns about outside help, from the forces that its limb feels."""
+
+from myostation.simulation.timing import TICK_S, Delay, lag_share
+
+_LAG = lag_share(0.08)
+_SMOOTHING = lag_share(0.04)
+_USUAL = lag_share(2.0)
+_FIT_TICKS = 4
+_MEMORY = lag_share(2.5, _FIT_TICKS * TICK_S)
+_DOUBT = 0.002
+"""Variations of effort below this share of the joint's strength teach little."""
+_MOST = 3.0
+
+
+class Help:
+    """Learns how much outside torque answers one's own, at once and a little later.
+
+    It is a running least-squares fit to both torques' variations. Forces that do not follow the
+    wearer's effort, or that oppose it, teach it nothing.
+    """
+
+    def __init__(self, strength_nm: float, felt_after_s: float) -> None:
+        self._doubt = (_DOUBT * strength_nm) ** 2
+        self._nerve = Delay[tuple[float, float] | None](felt_after_s, None)
+        self._feeling = False
+        self._own_nm = self._late_nm = self._outside_nm = self._asked_nm = 0.0
+        self._usual_own_nm = self._usual_late_nm = self._usual_outside_nm = 0.0
+        self._moments = [0.0] * 5
+        self._ticks = 0
+        self.prompt = self.late = 0.0
+
+    def feel(self, torques_nm: tuple[float, float] | None) -> None:
+        """One tick's own and outside torque, or None if the wearer is not guiding the joint."""
+        felt = self._nerve.push(torques_nm)
+        if felt is None:
+            self._feeling = False
+            return
+        if not self._feeling:
+            self._feeling = True
+            self._own_nm = self._late_nm = self._usual_own_nm = self._usual_late_nm = felt[0]
+            self._outside_nm = self._usual_outside_nm = felt[1]
+        self._own_nm += _SMOOTHING * (felt[0] - self._own_nm)
+        self._outside_nm += _SMOOTHING * (felt[1] - self._outside_nm)
+        self._late_nm += _LAG * (self._own_nm - self._late_nm)
+        own = self._own_nm - self._usual_own_nm
+        late = self._late_nm - self._usual_late_nm
+        outside = self._outside_nm - self._usual_outside_nm
+        self._usual_own_nm += _USUAL * own
+        self._usual_late_nm += _USUAL * late
+        self._usual_outside_nm += _USUAL * outside
+        self._ticks += 1
+        if self._ticks % _FIT_TICKS == 0:
+            self._fit((own * own, own * late, late * late, own * outside, late * outside))
+
+    def own_part_nm(self, total_nm: float) -> float:
+        """The torque to make so that, with the help it will bring, the joint gets `total_nm`."""
+        own_nm = (total_nm - self.late * self._asked_nm) / (1.0 + self.prompt)
+        self._asked_nm += _LAG * (own_nm - self._asked_nm)
+        return own_nm
+
+    def _fit(self, products: tuple[float, ...]) -> None:
+        pairs = zip(self._moments, products, strict=True)
+        self._moments = [moment + _MEMORY * (product - moment) for moment, product in pairs]
+        own, both, late, by_own, by_late = self._moments
+        own, late = own + self._doubt, late + self._doubt
+        prompt = (by_own * late - by_late * both) / (own * late - both * both)
+        self.prompt = max(0.0, min(_MOST, prompt, by_own / own))
+        self.late = max(0.0, min(_MOST, (by_late - self.prompt * both) / late))
