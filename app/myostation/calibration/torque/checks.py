@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from myostation.calibration.outcome import Finding
 from myostation.calibration.torque.efforts import Efforts
@@ -19,6 +20,7 @@ _LEAST_SHARE_OF_MVC = 0.08
 _LEAST_OTHER_WAY = 0.08
 _LEAST_SPREAD = 0.2
 """Of the middle half of a direction's torques, as a share of its high ones."""
+_LEAST_RELEASES = 2
 _MAX_CORRELATION = 0.97
 _CLEARLY_BETTER_R2 = 0.2
 _CREDIBLE_R2 = 0.5
@@ -107,13 +109,23 @@ def _excitation(
     # Efforts held at one level each way pool to a high R² that only reflects their sign.
     sides = [side for way in (1, -1) if len(side := torque_nm[way * torque_nm > 0])]
     spreads = [np.ptp(np.percentile(s, (25, 75))) / np.percentile(np.abs(s), 90) for s in sides]
-    if not rested and (max(spreads, default=0) < _LEAST_SPREAD or rise < _LEAST_RISE_WITHOUT_REST):
+    level = max(spreads, default=0) < _LEAST_SPREAD or rise < _LEAST_RISE_WITHOUT_REST
+    releases = max(_releases(way * torque_nm, data.trial[data.kept]) for way in (1, -1))
+    if not rested and (level or releases < _LEAST_RELEASES):
         text = (
-            "The data is poorly excited: the effort stays near one level, with no rest. "
-            "Record rest and efforts of several strengths."
+            "The data is poorly excited: the effort is held near one level, with no rest. "
+            "Record rest, and efforts of several strengths that rise and fall."
         )
         findings.append(Finding("poorly-excited", Grade.DOUBTFUL, text))
     return findings
+
+
+def _releases(torque_nm: FloatArray, trial: NDArray[np.intp]) -> int:
+    """How often the torque falls from near its peak to near its baseline, within one trial."""
+    peak_nm = np.percentile(torque_nm, 99)
+    high = torque_nm > 0.5 * peak_nm
+    clear = high | (torque_nm < 0.2 * peak_nm)
+    return int(((np.diff(high[clear].astype(int)) < 0) & (np.diff(trial[clear]) == 0)).sum())
 
 
 def _collinear(efforts: FloatArray, names: Sequence[str]) -> list[Finding]:

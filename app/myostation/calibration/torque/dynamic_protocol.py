@@ -70,7 +70,9 @@ class DynamicTorque(Protocol):
         return ""
 
     def rests_on(self) -> tuple[str, ...]:
-        return (*EMG_BASIS, "joints", "sensors", f"isometric:{self.joint}", "limb")
+        # A dynamometer's recordings need no limb calibration.
+        limb = ("limb",) if self.context.valid("limb") else ()
+        return (*EMG_BASIS, "joints", "sensors", f"isometric:{self.joint}", *limb)
 
     def channels(self) -> tuple[str, ...]:
         layout = self.context.layout
