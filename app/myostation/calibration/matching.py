@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from myostation.biomechanics.muscles import find_muscle
+from myostation.calibration.protocol import Protocol
 from myostation.core.channels import Channel, Kind
 from myostation.core.errors import InputError
 from myostation.core.layout import Layout
@@ -25,6 +26,13 @@ class Match:
     """Given by the user. Empty keeps the recording's own."""
     sign: int = 1
     """-1 if the recording counts the other way from the rig."""
+
+
+def usable_channels(protocol: Protocol) -> list[Channel]:
+    """Those that it needs, and the angle beside each torque, which a fit uses if it is there."""
+    layout, needed = protocol.context.layout, protocol.channels()
+    angles = (j.angle for j in layout.joints if j.torque and j.torque in needed)
+    return [layout.channel(name) for name in dict.fromkeys((*needed, *angles)) if name]
 
 
 def is_split(recordings: Sequence[Recording]) -> bool:

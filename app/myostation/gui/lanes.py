@@ -112,6 +112,8 @@ def torque_lanes(visit: Visit) -> list[Lane]:
             traces.append(Trace(ESTIMATES, 2 * index, "from EMG", 2))
         if traces:
             title = f"{joint.name} muscular torque"
+            if len(traces) == 1:
+                title = f"{joint.name} torque, {traces[0].name}"
             lanes.append(Lane(title, "Nm", tuple(traces), min_span=4, weight=1.3))
     return lanes
 

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QListWidget, QListWidgetItem, QWidget
 
-from myostation.calibration.matching import Match, is_split, matched, merged, suggest, unit_choices
+from myostation.calibration.matching import (
+    Match,
+    is_split,
+    matched,
+    merged,
+    suggest,
+    unit_choices,
+    usable_channels,
+)
 from myostation.calibration.postures import motion_name
 from myostation.calibration.protocol import Protocol
 from myostation.core.channels import Channel, Kind
@@ -128,7 +136,7 @@ class MatchDialog(Dialog):
         super().__init__(parent, workspace, "Match the file's channels", "Fit")
         layout, subject = protocol.context.layout, protocol.context.subject
         self._layout, self._recording, self._chosen = layout, recording, chosen
-        wanted = [layout.channel(name) for name in protocol.channels()]
+        wanted = usable_channels(protocol)
         likely = suggest(layout, wanted, recording, subject.side if subject else "")
         self.rows = {c.name: MatchRow(layout, c, recording, likely.get(c.name, "")) for c in wanted}
         grid = QGridLayout()

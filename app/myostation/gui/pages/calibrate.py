@@ -5,7 +5,7 @@ import textwrap
 from PySide6.QtWidgets import QStackedWidget
 
 from myostation.calibration.protocol import Protocol
-from myostation.calibration.registry import PROTOCOLS, checklist
+from myostation.calibration.registry import checklist
 from myostation.core.calibration import Calibration, Grade
 from myostation.gui.dialogs.base import Question
 from myostation.gui.dialogs.earlier import EarlierDialog
@@ -23,13 +23,13 @@ _LONGEST_DETAIL = 240
 
 
 def _needs_another(protocol: Protocol) -> bool:
-    """Whether it rests on a calibration that is not there, which no file makes up for."""
-    keys = (aspect for aspect in protocol.rests_on() if aspect.partition(":")[0] in PROTOCOLS)
+    """Whether it lacks a calibration of the EMG that it rests on, which no file makes up for."""
+    keys = (key for key in protocol.rests_on() if key.partition(":")[0] in ("mvc", "isometric"))
     return any(protocol.context.valid(key) is None for key in keys)
 
 
 class CalibrationRow(Card):
-    def __init__(self, protocol: Protocol) -> None:
+    def __init__(self, protocol: Protocol, is_next: bool) -> None:
         super().__init__()
         self.protocol = protocol
         self.state = Pill()
@@ -49,7 +49,7 @@ class CalibrationRow(Card):
             )
             detail = f"Made {age(calibration.created)}. {calibration.verdict}"
         done = protocol.context.valid(protocol.key) is not None
-        self.start = Button("Repeat" if done else "Start", "" if done or obstacle else "primary")
+        self.start = Button("Repeat" if done else "Start", "primary" if is_next else "")
         self.earlier = Button("Earlier…", "flat")
         self.start.setMinimumWidth(96)
         heading = row(label(protocol.name, "heading"), self.state, None)
@@ -96,7 +96,10 @@ class CalibratePage(VisitPage):
             ""
         )
         clear(self._list)
-        self.rows = {p.key: CalibrationRow(p) for p in checklist(visit.context)}
+        protocols = checklist(visit.context)
+        due = (p for p in protocols if not visit.context.valid(p.key) and not p.obstacle())
+        first = next(due, None)
+        self.rows = {p.key: CalibrationRow(p, p is first) for p in protocols}
         for each in self.rows.values():
             self._list.addWidget(each)
             each.start.clicked.connect(lambda _=False, p=each.protocol: self.wizard.begin(p))

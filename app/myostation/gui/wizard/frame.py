@@ -173,7 +173,9 @@ class WizardFrame(QWidget):
             f"Step {wizard.steps.index(step) + 1} of {len(wizard.steps)}: {step.title}"
         )
         self.step.show_wizard(wizard)
-        text = wizard.interruption and f"{wizard.interruption} This step will begin again."
+        # A fault has its own banner, just above.
+        cause = "" if wizard.visit.status.fault else wizard.interruption
+        text = cause and f"{cause} This step will begin again."
         if not text:
             self.interruption.clear()
         elif text != self.interruption.text():

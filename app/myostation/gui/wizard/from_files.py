@@ -6,7 +6,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from myostation.calibration.matching import Match, as_replayed, by_name, is_split, matched
+from myostation.calibration.matching import (
+    Match,
+    as_replayed,
+    by_name,
+    is_split,
+    matched,
+    usable_channels,
+)
 from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Protocol
 from myostation.core.errors import MissingRateError, MyoStationError
@@ -72,7 +79,7 @@ class FileFit:
     ) -> None:
         self._parent, self._workspace, self._fitted = parent, workspace, fitted
         self._protocol, self._layout = protocol, protocol.context.layout
-        self._wanted = [self._layout.channel(name) for name in protocol.channels()]
+        self._wanted = usable_channels(protocol)
         self._given: Mapping[str, Match] = {}
         self._asked = False
 

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from myostation.calibration.outcome import Outcome, Table
 from myostation.calibration.protocol import TryOut
-from myostation.gui.layouts import TextTable, clear, column, holder, row, scrolled
+from myostation.gui.layouts import TextTable, clear, column, row, scrolled
 from myostation.gui.widgets.basics import Card, Checklist, label
 from myostation.gui.widgets.chart import Chart
 from myostation.gui.widgets.meters import SignedMeter
@@ -14,7 +14,8 @@ from myostation.gui.wording import GRADE_TONES
 from myostation.visit.feedback import envelope_level
 from myostation.visit.visit import Visit
 
-_BESIDE_PX = 440
+_BELOW_PX = 200
+_BESIDE_PX = 540
 """The widest table that fits beside the plots on a 1366 px screen."""
 
 
@@ -39,13 +40,14 @@ class ResultView(QWidget):
         self.meter.setFixedHeight(56)
         self._trying.body.addWidget(self.meter)
         words, plots, self._below = Card("Verdict"), Card(), Card()
-        words.body.addLayout(column(self.verdict, self._tables, self._method, None))
+        self.page = scrolled(column(self.verdict, self._tables, self._method, None))
+        words.body.addWidget(self.page)
         plots.body.addLayout(self._figures)
-        plots.setMinimumHeight(300)
-        self._below.body.addLayout(self._wide)
-        top = holder(row((plots, 6), (words, 5), spacing=12))
-        self.page = scrolled(column((top, 1), self._below))
-        self.setLayout(column((self.page, 1), self._trying))
+        self._wide_area = scrolled(self._wide)
+        self._below.body.addWidget(self._wide_area)
+        self._below.body.setContentsMargins(8, 8, 8, 8)
+        top = row((plots, 1), (words, 1), spacing=12)
+        self.setLayout(column((top, 1), self._below, self._trying))
 
     def show_outcome(self, outcome: Outcome, try_out: TryOut | None = None) -> None:
         findings = [(GRADE_TONES[finding.grade], finding.text) for finding in outcome.findings]
@@ -56,10 +58,11 @@ class ResultView(QWidget):
         for layout in (self._tables, self._wide, self._figures):
             clear(layout)
         self.tables = [_table_view(table) for table in outcome.tables]
+        wide = [view for view in self.tables if view.natural_width() > _BESIDE_PX]
         for view in self.tables:
-            beside = view.natural_width() <= _BESIDE_PX and not self._tables.count()
-            (self._tables if beside else self._wide).addWidget(view)
-        self._below.setVisible(self._wide.count() > 0)
+            (self._wide if view in wide else self._tables).addWidget(view)
+        self._below.setVisible(bool(wide))
+        self._wide_area.setFixedHeight(min(sum(view.height() + 12 for view in wide), _BELOW_PX))
         self.charts = []
         tabs = QTabWidget(documentMode=True)
         tabs.setTabBarAutoHide(True)

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from myostation.calibration.protocol import Step
-from myostation.core.cue import Action, Profile
+from myostation.core.cue import Profile
 from myostation.gui.lanes import joint_angles
 from myostation.gui.layouts import column, row
 from myostation.gui.widgets.basics import Tone, label
@@ -70,6 +70,7 @@ class StepView(QWidget):
         previewing = step.drive is not None and phase is Phase.WAITING
         self.preview.setVisible(previewing)
         self.countdown.setVisible(not previewing)
+        self._pictures.setStretchFactor(self.live, 0 if previewing else 2)
         if phase is Phase.WAITING:
             self.countdown.set(math.nan, 0.0, *_CAPTIONS[phase])
         else:
@@ -82,14 +83,19 @@ class StepView(QWidget):
         if drive := step.drive:
             time_s = wizard.visit.status.time_s % drive.duration_s
             planned = {joint: plan.path_deg.at(time_s) for joint, plan in drive.joints.items()}
-            self.figure.set_pose(planned if previewing else joint_angles(wizard.visit))
+            pose = {**step.cue.locked_deg, **planned} if previewing else joint_angles(wizard.visit)
+            if step.cue.worn:
+                self.figure.set_pose(pose)
+            elif all(map(math.isfinite, pose.values())):
+                pose = {**step.posture.angles_deg, **pose}
+                self.drawing.set_posture(pose, body=step.posture.body, worn=False)
 
     def _show_step(self, step: Step) -> None:
         self._step, cue = step, step.cue
         self.drawing.set_posture(
             step.posture.angles_deg,
             body=step.posture.body,
-            push=(cue.joint, cue.direction) if cue.action is Action.EFFORT and cue.joint else None,
+            push=(cue.joint, cue.direction) if cue.joint and cue.direction else None,
             locked=tuple(cue.locked_deg),
             worn=cue.worn,
         )
