@@ -48,11 +48,12 @@ class Limits:
 
 # Cautious starting points, which the operator sets for each wearer. Flexion is positive, except
 # at the knee; at the ankle, dorsiflexion is positive. Hip and knee must carry a relaxed leg and the
-# robot's own links, which takes about 50 Nm with the hip flexed by 40°.
+# robot's own links, which takes about 35 Nm at each in a passive identification. Under a
+# level thigh, a relaxed knee hangs at about -100°.
 DEFAULT_LIMITS = {
     "elbow": Limits(8.0, 40.0, (0.0, 130.0), 180.0),
-    "hip": Limits(65.0, 250.0, (-15.0, 100.0), 120.0),
-    "knee": Limits(45.0, 150.0, (-100.0, 0.0), 165.0),
+    "hip": Limits(45.0, 180.0, (-15.0, 100.0), 120.0),
+    "knee": Limits(40.0, 120.0, (-110.0, 0.0), 165.0),
     "ankle": Limits(8.0, 40.0, (-35.0, 25.0), 150.0),
 }
 UNKNOWN_JOINT_LIMITS = Limits(2.0, 10.0, (-90.0, 90.0), 120.0)

@@ -135,7 +135,7 @@ class Relaxometer:
         active = tuple(
             muscle
             for muscle, level in rest.parameters["envelope"].items()
-            if envelope_level(visit, muscle) > _RELAXED_OVER_REST * level
+            if not envelope_level(visit, muscle) <= _RELAXED_OVER_REST * level
         )
         dt_s, self._time_s = visit.status.time_s - self._time_s, visit.status.time_s
         self._measured_s = self._measured_s + dt_s if measuring else 0.0

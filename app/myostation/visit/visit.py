@@ -50,6 +50,7 @@ class Visit:
         self.events: list[Event] = []
         self._armed_trial = ""
         self._live_s = 0.0
+        self._set_aside: tuple[str, Settings] | None = None
 
     @property
     def layout(self) -> Layout:
@@ -93,6 +94,7 @@ class Visit:
         if self.has_content:
             raise InputError("Finish this visit before you begin another.")
         self._close_session()
+        self.set_drive(None)
         self._set_context(subject=subject, electrodes=_token(), calibrations={})
         self.engine.call(m.OpenSession(session))
         self.session = session
@@ -224,11 +226,13 @@ class Visit:
 
     def set_drive(self, drive: Drive | None) -> None:
         """Have the robot ready to move the limb, or (None) go back to the operator's controller."""
-        if drive is not None and self.context.drive is None:
-            self._set_aside = (self.controller.name, self.settings)
         if drive is not self.context.drive:
             self._set_context(drive=drive)
-            self.set_controller(*((Tracking.name, {}) if drive else self._set_aside))
+        if drive is not None and self.controller is not Tracking:
+            self._set_aside = (self.controller.name, self.settings)
+            self.set_controller(Tracking.name)
+        elif drive is None and self.controller is Tracking and self._set_aside:
+            self.set_controller(*self._set_aside)
 
     def arm(self, stops: int | None = None) -> None:
         """Enable the actuator, and record if nothing is being recorded.

@@ -135,13 +135,19 @@ class Wizard:
 
     def close(self) -> None:
         """Let the subject go. Unless it was accepted, the last good calibration stays."""
-        if self.step.drive:
-            self.visit.stop()
-        with contextlib.suppress(DeviceError):
-            self._abandon("The wizard was cancelled.")
-            self.visit.set_drive(None)
-            self.visit.notify(Cue())
+        self._halt()
         self._enter(Phase.DONE, 0.0)
+        with contextlib.suppress(DeviceError):
+            try:
+                self._abandon("The wizard was cancelled.")
+            finally:
+                self.visit.set_drive(None)
+                self.visit.notify(Cue())
+
+    def _halt(self) -> None:
+        """By STOP's own path, which needs no answer from the engine."""
+        if self.step.drive and self.phase is not Phase.DONE:
+            self.visit.stop()
 
     def _problem(self) -> str:
         status = self.visit.status
@@ -180,6 +186,8 @@ class Wizard:
         if self.phase is Phase.RESTING:
             self._enter(Phase.COUNTDOWN, self.step.countdown_s)
         elif self.phase is Phase.EASING_OUT:
+            # Only now, so that a spoilt recording does not drop the limb.
+            self._keep()
             self._end_trial()
             self._next()
         elif self.phase is Phase.EASING_IN:
@@ -192,6 +200,8 @@ class Wizard:
             self._begin(self.visit.trials[self._trial_id].start_s)
 
     def _arm(self, stops: int | None) -> None:
+        # Another controller may have been chosen while the wizard waited.
+        self.visit.set_drive(self.step.drive)
         self._start_trial(None)
         try:
             self.visit.arm(stops)
@@ -225,7 +235,6 @@ class Wizard:
         step = self.step
         if step.drive and self.remaining_s <= 0:
             self._enter(Phase.EASING_OUT, step.drive.ease_s)
-            self._keep()
         elif not self.visit.status.recording:
             self._keep()
             self._end_trial()
@@ -251,6 +260,7 @@ class Wizard:
             self._rest()
         else:
             self._enter(Phase.DONE, 0.0)
+            self.visit.set_drive(None)
 
     def _abandon(self, cause: str) -> None:
         if self._in_trial:
@@ -258,6 +268,7 @@ class Wizard:
             self.visit.note("step", f"Abandoned. {cause}")
 
     def _interrupt(self, cause: str) -> None:
+        self._halt()
         self.interruption = cause
         self._enter(Phase.WAITING, 0.0)
         with contextlib.suppress(DeviceError):

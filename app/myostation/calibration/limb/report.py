@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -147,13 +147,13 @@ def _fitted_figures(
 
 
 def _figure(title: str, models: Mapping[str, Identification], run: Run, joint: int) -> Figure:
-    series = []
+    series: list[Series] = []
     for colour, (name, model) in enumerate(models.items(), 1):
         times_s, measured_nm, predicted_nm = model.predict(run)
         shown = times_s <= _SHOWN_S
         if not series:
             series.append(Series("Measured", times_s[shown], measured_nm[shown, joint]))
         values = predicted_nm[shown, joint]
-        style: Any = "line" if name == IDENTIFIED else "dashed"
+        style: Literal["line", "dashed"] = "line" if name == IDENTIFIED else "dashed"
         series.append(Series(_title(name), times_s[shown], values, style, colour))
     return Figure(title, "Time (s)", "Torque (Nm)", tuple(series))
