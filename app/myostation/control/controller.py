@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from myostation.calibration.context import Context
 from myostation.core.joint_state import JointState
@@ -54,6 +54,10 @@ class Controller(ABC):
 
     def begin(self) -> None:  # noqa: B027
         """The operator has pressed Start."""
+
+    def report(self) -> Mapping[str, Any]:
+        """What the panel may show of its inner state, as plain values. Asked 25 times a second."""
+        return {}
 
     def adjust(self, settings: Settings) -> None:
         """Take new settings while running."""

@@ -12,6 +12,8 @@ class JointState:
     velocity_deg_per_s: float = math.nan
     acceleration_deg_per_s2: float = math.nan
     actuator_torque_nm: float = math.nan
+    interaction_nm: float = math.nan
+    """The wearer's push on the cuff or handle, about the joint."""
     emg_torque_nm: float = math.nan
     """The wearer's own torque, from the EMG model."""
     muscular_torque_nm: float = math.nan

@@ -28,6 +28,10 @@ class Joint:
     torque_reads: str = "actuator"
     """`actuator`: the torque that the robot puts on the limb. `wearer`: its opposite, as a
     dynamometer shows it."""
+    interaction: str = ""
+    """A force or torque sensor at the cuff or handle, which reads the wearer's push on it."""
+    lever_m: float = 0.0
+    """From the joint's axis to that sensor, if it reads force."""
 
     @property
     def muscles(self) -> tuple[str, ...]:

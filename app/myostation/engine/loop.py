@@ -304,6 +304,7 @@ class Engine:
             links=self.links.statuses(),
             quality=self._pipeline.quality(),
             commands=self.supervisor.commands,
+            telemetry=self._controller.report() if self._controller else {},
             latency_s=(latencies[count // 2], latencies[count * 99 // 100]) if count else None,
             trial=self._logbook.trial_status(time_s),
             storage_error=self._logbook.error,

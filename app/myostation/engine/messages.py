@@ -188,6 +188,8 @@ class Status:
     links: tuple[LinkStatus, ...] = ()
     quality: Mapping[str, ChannelQuality] = field(default_factory=dict)
     commands: Mapping[str, JointCommand] = field(default_factory=dict)
+    telemetry: Mapping[str, Any] = field(default_factory=dict)
+    """The controller's own report."""
     latency_s: tuple[float, float] | None = None
     """From reading a frame to writing its command: the median and p99 of the latest steps."""
     trial: TrialStatus | None = None
