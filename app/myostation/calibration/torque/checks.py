@@ -53,9 +53,11 @@ def check_efforts(
         return (wrong,)
     findings = [
         *_excitation(data, torque_nm[data.kept], signs, float(rises.max())),
-        *_collinear(efforts[data.kept][:, worked], [names[i] for i in np.flatnonzero(worked)]),
+        *_collinear(
+            efforts[data.kept][:, worked], [names[i] for i in np.flatnonzero(worked).tolist()]
+        ),
     ]
-    if idle := [names[i] for i in np.flatnonzero(~worked)]:
+    if idle := [names[i] for i in np.flatnonzero(~worked).tolist()]:
         text = f"There is too little effort in {', '.join(idle)} to trust the gain."
         findings.append(Finding("too-little-effort", Grade.DOUBTFUL, text))
     return tuple(findings)
@@ -131,7 +133,7 @@ def _releases(torque_nm: FloatArray, trial: NDArray[np.intp]) -> int:
 def _collinear(efforts: FloatArray, names: Sequence[str]) -> list[Finding]:
     if len(names) < 2:
         return []
-    correlations = np.corrcoef(efforts, rowvar=False)
+    correlations = np.asarray(np.corrcoef(efforts, rowvar=False))
     pairs = [
         f"{names[i]} and {names[j]}"
         for i, j in combinations(range(len(names)), 2)

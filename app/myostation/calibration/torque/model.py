@@ -118,7 +118,9 @@ class Isometric:
         return (saturate(efforts, self.saturation) - resting) * self.alpha_nm
 
     def to_dict(self) -> dict[str, Any]:
-        stored = {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+        stored: dict[str, Any] = {
+            k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()
+        }
         stored["front"]["chain"] = self.front.chain.to_dict()
         stored["front"]["whitening"] = {m: list(w) for m, w in self.front.whitening.items()}
         return {"version": VERSION, **stored}
@@ -128,8 +130,8 @@ class Isometric:
         fields = _fields(stored)
         chain = Chain.from_dict(fields["front"]["chain"])
         whitening = {name: tuple(w) for name, w in fields["front"]["whitening"].items()}
-        front = Front(**{**fields["front"], "chain": chain, "whitening": whitening})
-        return cls(**fields | {"front": front})
+        fields["front"] = Front(**{**fields["front"], "chain": chain, "whitening": whitening})
+        return cls(**fields)
 
 
 @dataclass(frozen=True, slots=True)
@@ -171,8 +173,9 @@ class Dynamic:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         fields = _fields(stored)
-        passive = Passive(**_fields(fields["passive"])) if fields["passive"] else None
-        return cls(**fields | {"passive": passive})
+        if fields["passive"]:
+            fields["passive"] = Passive(**_fields(fields["passive"]))
+        return cls(**fields)
 
 
 def _fields(stored: Mapping[str, Any]) -> dict[str, Any]:

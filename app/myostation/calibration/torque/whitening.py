@@ -57,14 +57,16 @@ def _taps(whitening: Whitening, rate_hz: float) -> FloatArray:
 
 
 class Whitener:
-    """One filter for each column. A lost sample stays lost, along with the next two."""
+    """One filter for each column. Where it whitens, a lost sample costs the next two as well."""
 
     def __init__(self, whitenings: Sequence[Whitening], rate_hz: float) -> None:
         self._now, self._last, self._before = np.array([_taps(w, rate_hz) for w in whitenings]).T
+        self._whitened = np.array([bool(whitening) for whitening in whitenings])
         self._recent = np.full((2, len(whitenings)), np.nan)
 
     def process(self, samples: FloatArray) -> FloatArray:
         line = np.concatenate((self._recent, samples))
         line[~usable(line)] = np.nan
         self._recent = line[-2:]
-        return self._now * line[2:] + self._last * line[1:-1] + self._before * line[:-2]
+        white = self._now * line[2:] + self._last * line[1:-1] + self._before * line[:-2]
+        return np.where(self._whitened, white, samples)
