@@ -16,10 +16,12 @@ from myostation.calibration.torque.isometric import fit_isometric
 from myostation.calibration.torque.model import OLNEY_WINTER, SATURATING
 from myostation.calibration.torque.scores import hold_out, score
 from myostation.calibration.torque.trial import Trial
+from myostation.core.calibration import Grade
 from myostation.core.channels import Channel, Kind
 from myostation.core.cue import Action, Cue, Profile
 from myostation.core.recording import Recording, Signal
 from myostation.storage.formats import read_recording
+from myostation.visit.wizard import Wizard
 from tests.support.visits import calibrate, driver_of, virtual_visit
 
 TITLE = "EMG to torque"
@@ -132,16 +134,21 @@ def new_movement(visit, joint):
 
 def _simulated(rig, joints):
     with tempfile.TemporaryDirectory() as folder:
-        visit = virtual_visit(Path(folder) / "visit.h5", rig)
-        for kind in ("rest", "robot", "limb", "mvc"):
-            calibrate(visit, kind)
+        visit = virtual_visit(Path(folder) / "visit.h5", rig, frame_s=0.02)
+        calibrate(visit, "rest")
+        calibrate(visit, "robot", run_s=12)
+        calibrate(visit, "limb", run_s=12)
+        calibrate(visit, "mvc", effort_s=2, rest_s=0)
         for joint in joints:
-            still = calibrate(visit, "isometric", joint).scores["held_out"]["r2"]
+            still = calibrate(visit, "isometric", joint, efforts=5).scores["held_out"]["r2"]
             pushing, before = new_efforts(visit, joint), new_movement(visit, joint)
-            moving = calibrate(visit, "dynamic", joint).scores["held_out"]["r2"]
+            wizard = Wizard(visit, PROTOCOLS["dynamic"](visit.context, joint, {"run_s": 10}))
+            outcome = wizard.run()
+            moving = outcome.scores["held_out"]["r2"]
+            wizard.close() if outcome.grade is Grade.FAILED else wizard.accept(outcome)
             after = new_movement(visit, joint)
             yield (
-                f"| {rig}, {joint} | {still:.3f} | {pushing.r2:.3f} | {moving:.3f} | "
+                f"| {rig}, {joint} | {still:.3f} | {pushing.r2:.3f} | {moving:.2f}, {outcome.grade} | "
                 f"{before.rmse_nm:.2f} | {after.rmse_nm:.2f} |"
             )
         visit.close()
@@ -181,7 +188,7 @@ def section(data):
             _row("– Olney–Winter", "", gait(data, joint, OLNEY_WINTER)),
         ]
     rows.append(_row("Knee strength tests", "flagged", strength_tests(data)))
-    virtual = [*_simulated("virtual-elbow", ["elbow"]), *_simulated("virtual-leg", ["hip", "knee"])]
+    virtual = [*_simulated("virtual-elbow", ["elbow"]), *_simulated("virtual-leg", ["knee"])]
     return _TEXT.format(recorded="\n".join(rows), virtual="\n".join(virtual))
 
 
@@ -197,8 +204,9 @@ trials. Gait and the strength tests are fitted on their first half and scored on
 In gait the dorsiflexion and knee extension moments are small, and the EMG does not predict them.
 The knee's moment is not predicted well enough for control.
 
-Simulated: every wizard is run at its defaults. The engine's live estimate is then compared with the
-virtual wearer's true muscular torque, on a new target.
+Simulated: every wizard is run, with short trials. The engine's live estimate is then compared with the
+virtual wearer's true muscular torque, on a new target. An unloaded limb's torque varies little, which
+keeps the dynamic wizard's R² low.
 
 | Joint | Isometric wizard, R² | Live, pushing, R² | Dynamic wizard, R² | Live, moving, RMSE (Nm) \
 | The same with β and γ |

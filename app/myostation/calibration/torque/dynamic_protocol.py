@@ -7,13 +7,13 @@ import numpy as np
 
 from myostation.calibration.context import EMG_BASIS, Context
 from myostation.calibration.limb.muscular import muscular_torque
-from myostation.calibration.outcome import Figure, Outcome, Series, Table
+from myostation.calibration.outcome import Figure, Finding, Outcome, Series, Table
 from myostation.calibration.protocol import Posture, Protocol, Step
 from myostation.calibration.torque import display
 from myostation.calibration.torque.dynamic import DynamicFit, fit_dynamic
 from myostation.calibration.torque.model import Dynamic, Isometric, Passive
 from myostation.calibration.torque.rig import rig_trial, senses_angle, senses_torque, split_files
-from myostation.calibration.torque.scores import hold_out
+from myostation.calibration.torque.scores import HeldOut, hold_out
 from myostation.calibration.torque.trial import Trial
 from myostation.core.calibration import Grade
 from myostation.core.cue import Action, Cue, Profile
@@ -27,6 +27,8 @@ _PACES = {"slow": 0.3, "brisk": 0.7, "medium": 0.5}
 _RANGE_MARGIN = 0.15
 _SHORTEST_PERIOD_S = 1.6
 _LEAD_S = 2.0
+_SMALL_ERROR = 0.03
+"""As a share of the strongest muscle's torque."""
 _TARGET_STEP_S = 0.05
 
 
@@ -162,10 +164,22 @@ class DynamicTorque(Protocol):
             },
             summary=f"{display.summary(held_out, where)} Without β and γ the error is "
             f"{without.pooled.rmse_nm:.2g} Nm.",
-            findings=fit.findings + (() if failed else held_out.findings),
+            findings=fit.findings + (() if failed else _judge(held_out, without, model)),
             figures=tuple(figures),
             tables=(display.score_table(held_out, self.joint), _table(fit)),
         )
+
+
+def _judge(held_out: HeldOut, without: HeldOut, model: Isometric) -> tuple[Finding, ...]:
+    """An unloaded limb's torque can vary by little more than the EMG's noise, which caps R²."""
+    error_nm = held_out.pooled.rmse_nm
+    small = error_nm < min(_SMALL_ERROR * max(model.alpha_nm), without.pooled.rmse_nm)
+    text = (
+        "R² is low, but so is the error: the limb needs little torque. "
+        "β and γ are untested at higher efforts."
+    )
+    light = Finding("light-load", Grade.DOUBTFUL, text)
+    return tuple(light if small and f.code == "poor-fit" else f for f in held_out.findings)
 
 
 def _table(fit: DynamicFit) -> Table:
