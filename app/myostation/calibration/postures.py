@@ -30,11 +30,37 @@ _TESTS = {
         Posture({"elbow": 90.0, "wrist": 0.0}),
         ("flexion", "extension"),
         ("Bend your wrist towards the palm", "Bend your wrist back"),
+        ("flexor carpi radialis and ulnaris", "extensor carpi radialis brevis and ulnaris"),
+    ),
+    "forearm": _Test(
+        Posture({"elbow": 90.0, "forearm": 0.0}),
+        ("supination", "pronation"),
+        ("Turn your palm up", "Turn your palm down"),
+        ("supinator", "pronator teres"),
+        0.04,
+    ),
+    "deviation": _Test(
+        Posture({"elbow": 90.0, "deviation": 0.0}),
+        ("to the radial side", "to the ulnar side"),
+        ("Tilt your hand towards the thumb", "Tilt your hand towards the little finger"),
+        (
+            "flexor carpi radialis and extensor carpi radialis brevis",
+            "flexor and extensor carpi ulnaris",
+        ),
+    ),
+    "horizontal": _Test(
+        Posture({"shoulder": 80.0, "horizontal": 0.0}),
+        ("flexion", "extension"),
+        ("Press your arm across your chest", "Press your arm out to the side"),
+        ("pectoralis major", "posterior deltoid"),
+        0.15,
     ),
     "shoulder": _Test(
         Posture({"shoulder": 45.0}),
         ("flexion", "extension"),
         ("Lift your arm forwards", "Press your arm back"),
+        ("anterior deltoid and pectoralis major", "posterior deltoid and teres major"),
+        0.25,
     ),
     "hip": _Test(
         Posture({"hip": 0.0, "knee": -90.0}, "standing"),

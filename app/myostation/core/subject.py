@@ -49,9 +49,15 @@ class Limits:
 # Cautious starting points, which the operator sets for each wearer. Flexion is positive, except
 # at the knee; at the ankle, dorsiflexion is positive. Hip and knee must carry a relaxed leg and the
 # robot's own links, which takes about 35 Nm at each in a passive identification. Under a
-# level thigh, a relaxed knee hangs at about -100°.
+# level thigh, a relaxed knee hangs at about -100°. Supination of the forearm, radial deviation
+# and horizontal flexion of the shoulder are positive.
 DEFAULT_LIMITS = {
     "elbow": Limits(8.0, 40.0, (0.0, 130.0), 180.0),
+    "shoulder": Limits(15.0, 60.0, (-20.0, 100.0), 120.0),
+    "horizontal": Limits(8.0, 40.0, (-45.0, 60.0), 120.0),
+    "forearm": Limits(2.0, 12.0, (-70.0, 75.0), 180.0),
+    "wrist": Limits(2.5, 15.0, (-55.0, 60.0), 180.0),
+    "deviation": Limits(2.5, 15.0, (-30.0, 20.0), 120.0),
     "hip": Limits(45.0, 180.0, (-15.0, 100.0), 120.0),
     "knee": Limits(40.0, 120.0, (-110.0, 0.0), 165.0),
     "ankle": Limits(8.0, 40.0, (-35.0, 25.0), 150.0),

@@ -4,6 +4,7 @@ import math
 
 _VOLTS = {"v": 1.0, "volt": 1.0, "mv": 1e-3, "millivolt": 1e-3, "uv": 1e-6, "microvolt": 1e-6}
 _DEGREES = {"deg": 1.0, "degree": 1.0, "°": 1.0, "rad": 180 / math.pi, "radian": 180 / math.pi}
+_NEWTONS = {"n": 1.0, "newton": 1.0, "kn": 1e3, "kgf": 9.80665, "lbf": 4.448222}
 _NEWTON_METRES = {"nm": 1.0, "nmm": 1e-3, "ncm": 1e-2, "newtonmetre": 1.0, "newtonmeter": 1.0}
 
 
@@ -20,6 +21,11 @@ def volts_per(unit: str) -> float | None:
 def degrees_per(unit: str) -> float | None:
     """Degrees in one `unit`, or None if it is no angle."""
     return _DEGREES.get(_plain(unit))
+
+
+def newtons_per(unit: str) -> float | None:
+    """Newtons in one `unit`, or None if it is no force."""
+    return _NEWTONS.get(_plain(unit))
 
 
 def newton_metres_per(unit: str) -> float | None:

@@ -27,7 +27,7 @@ def assignments(layout: Layout) -> list[Assignment]:
         return {
             joint.name: -1 if name in joint.negative else 1
             for joint in layout.joints
-            if name in (joint.angle, joint.torque, *joint.muscles)
+            if name in (joint.angle, joint.torque, joint.interaction, *joint.muscles)
         }
 
     found = [Assignment(c.source, c.name, c.kind, c.unit, joints(c.name)) for c in layout.channels]
@@ -56,16 +56,36 @@ def assigned(rig: Rig, rows: Sequence[Assignment]) -> Rig:
     return replace(rig, channels=channels, joints=tuple(_joint(rig, n, rows) for n in names))
 
 
+def _interaction(rig: Rig, joint: Joint, rows: Sequence[Assignment]) -> Assignment | None:
+    """The row that was the joint's interaction sensor, whatever it is called now."""
+    renamed = {spec.source: spec.name for spec in rig.channels if spec.name}
+    for row in rows:
+        device, _, channel = row.source.partition("/")
+        names = (
+            (renamed[row.source],) if row.source in renamed else (channel, f"{device} {channel}")
+        )
+        if row.kind in (Kind.FORCE, Kind.TORQUE) and joint.interaction in names:
+            return row
+    return None
+
+
 def _joint(rig: Rig, name: str, rows: Sequence[Assignment]) -> Joint:
     own = [row for row in rows if name in row.joints]
-    sensors: dict[str, Any] = {}
+    before = next((joint for joint in rig.joints if joint.name == name), Joint(name))
+    # A force stays with the joint from whose axis its lever was measured.
+    push = _interaction(rig, before, own + [row for row in rows if row.kind is Kind.FORCE])
+    sensors: dict[str, Any] = {"interaction": push.name if push else ""}
     for kind in (Kind.ANGLE, Kind.TORQUE):
-        found = [row.name for row in own if row.kind is kind]
+        found = [
+            row.name
+            for row in own
+            if row.kind is kind and (row is not push or before.torque == before.interaction)
+        ]
         if len(found) > 1:
             raise InputError(f"The {name} has two {kind} channels: {found[0]} and {found[1]}.")
         sensors[kind.value] = found[0] if found else ""
     return replace(
-        next((joint for joint in rig.joints if joint.name == name), Joint(name)),
+        before,
         positive=tuple(r.name for r in own if r.kind.is_muscle and r.joints[name] > 0),
         negative=tuple(r.name for r in own if r.kind.is_muscle and r.joints[name] < 0),
         outputs=tuple(r.name for r in own if r.kind is Kind.COMMAND),

@@ -31,6 +31,8 @@ _RIG_KEYS: dict[str, Any] = {
 _DEVICE_KEYS = {"name": str, "source": str, "options": dict}
 _CHANNEL_KEYS = {"source": str, "name": str, "kind": str, "unit": str}
 _JOINT_KEYS = {"name": str, "angle": str, "torque": str, "torque_reads": str}
+_PUSH_KEYS: dict[str, Any] = {"interaction": str, "lever_m": _NUMBER}
+_LONGEST_LEVER_M = 2.0
 _JOINT_LISTS = {"positive": list, "negative": list, "outputs": list}
 _TYPE_NAMES = {str: "text", list: "a list", dict: "a table", int: "a whole number"}
 
@@ -73,7 +75,10 @@ def _channel(stored: Any, where: str) -> ChannelSpec:
 
 
 def _joint(stored: Any, where: str) -> Joint:
-    table = _table(stored, where, _JOINT_KEYS | _JOINT_LISTS, "name")
+    table = _table(stored, where, _JOINT_KEYS | _PUSH_KEYS | _JOINT_LISTS, "name")
+    lever_m = table.get("lever_m", 0.0)
+    if isinstance(lever_m, bool) or not 0.0 <= lever_m <= _LONGEST_LEVER_M:
+        raise InputError(f"{where}lever_m must be from 0 to {_LONGEST_LEVER_M:g} m, not {lever_m}.")
     _one_of(table.get("torque_reads", "actuator"), f"{where}torque_reads", ["actuator", "wearer"])
     lists: dict[str, Any] = {key: tuple(map(str, table.get(key, ()))) for key in _JOINT_LISTS}
     return Joint(**{**table, **lists})
@@ -109,7 +114,11 @@ def rig_to_dict(rig: Rig) -> dict[str, Any]:
             return [plain(item) for item in value]
         return str(value) if isinstance(value, str) else value
 
-    return {"format_version": FORMAT_VERSION, **plain(asdict(rig))}
+    stored = plain(asdict(rig))
+    for joint in stored.get("joints", ()):
+        if not joint["lever_m"]:
+            del joint["lever_m"]
+    return {"format_version": FORMAT_VERSION, **stored}
 
 
 def load_rig(path: Path) -> Rig:

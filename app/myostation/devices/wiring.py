@@ -10,8 +10,19 @@ from myostation.core.outputs import Output
 from myostation.devices.driver import DeviceInfo
 from myostation.devices.rig import Rig
 
-JOINT_NAMES = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
+JOINT_NAMES = (
+    "shoulder",
+    "horizontal",
+    "elbow",
+    "forearm",
+    "wrist",
+    "deviation",
+    "hip",
+    "knee",
+    "ankle",
+)
 """Those with known postures and directions, proximal first."""
+_AMBIGUOUS = ("horizontal", "forearm", "deviation")
 _RESERVED_STREAMS = ("commands", "estimates")
 
 
@@ -88,8 +99,18 @@ def _evident_joints(layout: Layout, routes: Mapping[str, tuple[str, str]]) -> tu
     if not angle and not outputs:
         return ()
     words = " ".join([angle, *outputs]).casefold()
-    name = next((joint for joint in JOINT_NAMES if joint in words), "joint")
+    # "Horizontal" or "forearm" may only say where a sensor sits, so they name no joint.
+    named = (joint for joint in JOINT_NAMES if joint in words and joint not in _AMBIGUOUS)
+    name = next(named, "joint")
     return (Joint(name, angle, only(Kind.TORQUE), outputs=outputs),)
+
+
+def _check_interaction(joint: Joint, kind: Kind | None) -> None:
+    where = f"The joint '{joint.name}' has interaction = '{joint.interaction}'"
+    if kind not in (Kind.FORCE, Kind.TORQUE):
+        raise InputError(f"{where}, which is no force or torque channel.")
+    if kind is Kind.FORCE and not joint.lever_m > 0.0:
+        raise InputError(f"{where}, a force. Give its distance from the axis as lever_m.")
 
 
 def _check_joints(layout: Layout) -> None:
@@ -102,6 +123,8 @@ def _check_joints(layout: Layout) -> None:
         for kind, name in ((Kind.ANGLE, joint.angle), (Kind.TORQUE, joint.torque)):
             if name and kinds.get(name) is not kind:
                 raise InputError(f"{where} has {kind} = '{name}', which is no {kind} channel.")
+        if joint.interaction:
+            _check_interaction(joint, kinds.get(joint.interaction))
         for muscle in joint.muscles:
             if not kinds.get(muscle, Kind.OTHER).is_muscle:
                 raise InputError(f"{where} has the muscle '{muscle}', which is no EMG channel.")

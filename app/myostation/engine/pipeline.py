@@ -9,8 +9,8 @@ from myostation.control.controller import WearerState
 from myostation.control.sensors import IMPOSSIBLE_SPEED_DEG_PER_S, Doubt
 from myostation.core.channels import Block, FloatArray, Kind, StreamInfo
 from myostation.core.joint_state import JointState
-from myostation.core.layout import Layout
-from myostation.core.units import degrees_per, newton_metres_per
+from myostation.core.layout import Joint, Layout
+from myostation.core.units import degrees_per, newton_metres_per, newtons_per
 from myostation.engine.commands import command_stream
 from myostation.engine.estimates import Estimates, estimate_stream
 from myostation.engine.ring import Ring
@@ -65,13 +65,15 @@ class _Muscles:
 
 
 class _Sensor:
-    """One joint's angle or torque channel."""
+    """One joint's angle, torque or interaction channel."""
 
-    def __init__(self, layout: Layout, name: str, joint: JointState, scale: float) -> None:
+    def __init__(
+        self, layout: Layout, name: str, joint: JointState, scale: float, is_push: bool = False
+    ) -> None:
         stream, self._column = layout.locate(name)
         self.name, self.stream = name, stream.name
         self.doubt = Doubt(stream.rate_hz)
-        self._joint, self._scale = joint, scale
+        self._joint, self._scale, self._is_push = joint, scale, is_push
         channel = stream.channels[self._column]
         is_angle = channel.kind is Kind.ANGLE
         self._motion = MotionFilter(stream.rate_hz, 1) if is_angle else None
@@ -101,8 +103,20 @@ class _Sensor:
             if self._readings >= _FIRST_READINGS:
                 motion = [float(part[-1, 0]) for part in parts]
                 joint.angle_deg, joint.velocity_deg_per_s, joint.acceleration_deg_per_s2 = motion
+        elif self._is_push and not unusable[-1]:
+            joint.interaction_nm = values[-1] * self._scale
         elif not unusable[-1]:
             joint.actuator_torque_nm = values[-1] * self._scale
+
+
+def _push_scale(layout: Layout, joint: Joint) -> float | None:
+    """Newton metres about the joint for each unit of its interaction sensor, if that is known."""
+    if not joint.interaction:
+        return None
+    channel = layout.channel(joint.interaction)
+    if channel.kind is Kind.FORCE:
+        return (newtons_per(channel.unit) or 0.0) * joint.lever_m
+    return newton_metres_per(channel.unit)
 
 
 class Pipeline:
@@ -128,6 +142,10 @@ class Pipeline:
                 if name and (scale := per(layout.channel(name).unit)):
                     sensor = _Sensor(layout, name, self.wearer.joints[joint.name], scale * factor)
                     self._sensors.append((joint.name, sensor))
+            if scale := _push_scale(layout, joint):
+                state = self.wearer.joints[joint.name]
+                sensor = _Sensor(layout, joint.interaction, state, scale, is_push=True)
+                self._sensors.append((joint.name, sensor))
         self._estimates = Estimates(context)
         self.calibrate(context)
 

@@ -25,6 +25,10 @@ class JointSpec:
     """About where it hangs when relaxed."""
     habit: tuple[float, float] | Stride
     """What the wearer repeats when given no instruction: a swing's ends in degrees, or a gait."""
+    pace: float = 1.0
+    """The speed of those swings, relative to an elbow's curls."""
+    poise_deg: float | None = None
+    """Where it is held while other joints follow targets. None leaves it where it is."""
 
     def reachable_rad(self, angle_deg: float) -> float:
         return math.radians(max(self.range_deg[0], min(self.range_deg[1], angle_deg)))
@@ -40,6 +44,8 @@ class Anatomy:
     """Whether the limb can hold a load."""
     lowering_s: float = 0.0
     """The least time that the wearer takes to lower the limb."""
+    bracing: float = 1.0
+    """Co-contraction while moving, relative to that of a lone elbow."""
 
     @property
     def measured(self) -> list[int]:

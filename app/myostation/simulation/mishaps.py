@@ -10,9 +10,9 @@ from myostation.simulation.emg import LooseElectrode
 
 MISHAPS = {
     "loose": (Kind.EMG,),
-    "flat": (Kind.EMG, Kind.ANGLE, Kind.TORQUE),
-    "saturated": (Kind.EMG, Kind.ANGLE, Kind.TORQUE),
-    "spike": (Kind.EMG, Kind.ANGLE, Kind.TORQUE),
+    "flat": (Kind.EMG, Kind.ANGLE, Kind.TORQUE, Kind.FORCE),
+    "saturated": (Kind.EMG, Kind.ANGLE, Kind.TORQUE, Kind.FORCE),
+    "spike": (Kind.EMG, Kind.ANGLE, Kind.TORQUE, Kind.FORCE),
     "sensor": (Kind.ANGLE,),
     "spasm": (Kind.EMG,),
 }

@@ -44,8 +44,14 @@ class Swings:
     """Calm movements to and fro with short pauses, no two alike. Time must not run backwards."""
 
     def __init__(
-        self, ends_deg: tuple[float, float], angle: float, time_s: float, rng: np.random.Generator
+        self,
+        ends_deg: tuple[float, float],
+        angle: float,
+        time_s: float,
+        rng: np.random.Generator,
+        pace: float = 1.0,
     ) -> None:
+        self._pace = pace
         self._ends = [math.radians(end) for end in ends_deg]
         self._rng = rng
         self._reach = Reach(angle, angle, time_s - _SHORTEST_S, _SHORTEST_S)
@@ -56,7 +62,8 @@ class Swings:
             end = high if here < (low + high) / 2 else low
             end += (high - low) * self._rng.uniform(-0.05, 0.05)
             pause_s = self._rng.uniform(0.3, 0.8)
-            self._reach = reach(here, end, time_s + pause_s, self._rng.uniform(72.0, 92.0))
+            peak_deg_per_s = self._pace * self._rng.uniform(72.0, 92.0)
+            self._reach = reach(here, end, time_s + pause_s, peak_deg_per_s)
         return self._reach.at(time_s)
 
 

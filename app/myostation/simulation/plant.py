@@ -6,6 +6,7 @@ from typing import Any
 
 from myostation.core.errors import InputError
 from myostation.core.subject import Subject
+from myostation.simulation.arm import build_arm, build_wrist
 from myostation.simulation.assembly import Plant
 from myostation.simulation.elbow import build_elbow, elbow_body
 from myostation.simulation.leg import build_leg, leg_body
@@ -38,6 +39,8 @@ _LEG_VARIANTS = {
 MODELS = {
     "elbow": Model(build_elbow, elbow_body, ("load_kg", "mass_kg", "height_m")),
     "leg": Model(build_leg, leg_body, ("subject",), {"lapses": 1}, _LEG_VARIANTS),
+    "wrist": Model(build_wrist, elbow_body, ("load_kg", "mass_kg", "height_m")),
+    "arm": Model(build_arm, elbow_body, ("load_kg", "mass_kg", "height_m")),
 }
 
 

@@ -54,6 +54,7 @@ class Wearer:
     ) -> None:
         self._joints, self._muscles = anatomy.joints, anatomy.muscles
         self._limb, self._lowering_s = limb, anatomy.lowering_s
+        self._bracing = anatomy.bracing
         self._rng, noise_rng, lapse_rng = rng.spawn(3)
         self._lapses = Lapses(anatomy.measured if lapses else (), lapse_rng)
         draws = Draws(noise_rng)
@@ -176,13 +177,14 @@ class Wearer:
         if cue.action is Action.FREE:
             if isinstance(joint.habit, Stride):
                 return Gait(joint.habit, angle, time_s, self._rng)
-            return Swings(joint.habit, angle, time_s, self._rng)
+            return Swings(joint.habit, angle, time_s, self._rng, joint.pace)
         if cue.action is Action.RELAX:
             down = reach(angle, math.radians(joint.rest_deg), time_s, 85.0)
             return replace(down, duration_s=max(down.duration_s, self._lowering_s))
         if joint.name in cue.targets:
             return Pursuit(joint, cue.targets[joint.name], self._cued_s, angle, time_s)
-        return reach(angle, angle, time_s, 100.0)
+        poise = angle if joint.poise_deg is None else math.radians(joint.poise_deg)
+        return reach(angle, poise, time_s, 100.0)
 
     def _activations(self, time_s: float, senses: Senses) -> list[float]:
         """What posture, movement and torque targets ask of each muscle."""
@@ -208,7 +210,7 @@ class Wearer:
         # What a muscle can do changes slowly, so one is reckoned in each tick.
         turn = self._turn = (self._turn + 1) % len(self._muscles)
         self._capacities_nm[turn] = self._muscles[turn].capacity_nm(angles, velocities)
-        floor = tone * _POSTURAL_FLOOR + _COCONTRACTION * self._busiest
+        floor = self._bracing * (tone * _POSTURAL_FLOOR + _COCONTRACTION * self._busiest)
         activations = self._recruitment.share(torques_nm, self._capacities_nm, floor)
         self._busiest = max(activations)
         return activations
