@@ -148,8 +148,8 @@ def _simulated(rig, joints):
             wizard.close() if outcome.grade is Grade.FAILED else wizard.accept(outcome)
             after = new_movement(visit, joint)
             yield (
-                f"| {rig}, {joint} | {still:.3f} | {pushing.r2:.3f} | {moving:.2f}, {outcome.grade} | "
-                f"{before.rmse_nm:.2f} | {after.rmse_nm:.2f} |"
+                f"| {rig}, {joint} | {still:.3f} | {pushing.r2:.3f} | "
+                f"{moving:.2f}, {outcome.grade} | {before.rmse_nm:.2f} | {after.rmse_nm:.2f} |"
             )
         visit.close()
 
@@ -204,9 +204,9 @@ trials. Gait and the strength tests are fitted on their first half and scored on
 In gait the dorsiflexion and knee extension moments are small, and the EMG does not predict them.
 The knee's moment is not predicted well enough for control.
 
-Simulated: every wizard is run, with short trials. The engine's live estimate is then compared with the
-virtual wearer's true muscular torque, on a new target. An unloaded limb's torque varies little, which
-keeps the dynamic wizard's R² low.
+Simulated: every wizard is run, with short trials. The engine's live estimate is then compared with
+the virtual wearer's true muscular torque, on a new target. An unloaded limb's torque varies little,
+which keeps the dynamic wizard's R² low.
 
 | Joint | Isometric wizard, R² | Live, pushing, R² | Dynamic wizard, R² | Live, moving, RMSE (Nm) \
 | The same with β and γ |
