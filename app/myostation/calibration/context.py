@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from myostation.biomechanics.anthropometry import segment_length_m
 from myostation.calibration.drive import Drive
+from myostation.calibration.fuzzy.rules import RuleBase
 from myostation.core.calibration import Calibration
 from myostation.core.layout import Layout
 from myostation.core.subject import Subject
@@ -22,6 +23,7 @@ _CHANGES = {
     "sensors": "the joints' sensors have changed",
     "link": "the robot's links must be set to other lengths",
     "electrodes": "the electrodes have been placed anew",
+    "rules": "the fuzzy rules have changed",
     "chain": "the envelope filter has changed",
 }
 
@@ -37,6 +39,8 @@ class Context:
     """The accepted ones by key, stale or not."""
     drive: Drive | None = None
     """The passive motion that a wizard is about to run."""
+    rules: RuleBase | None = None
+    """The fuzzy rules that the user chose. None takes the built-in ones that fit the rig."""
 
     def basis(self, aspects: Iterable[str]) -> dict[str, str]:
         """The present value of each aspect. One that names a calibration's key gives its id."""
@@ -76,6 +80,8 @@ class Context:
                 return json.dumps([channels, [(j.name, j.torque_reads) for j in layout.joints]])
             case _ if aspect.startswith("link:") and self.subject:
                 return f"{segment_length_m(self.subject, aspect.removeprefix('link:')):.2f} m"
+            case "rules":
+                return self.rules.fingerprint if self.rules else "built-in"
             case "electrodes":
                 return self.electrodes
             case "chain":

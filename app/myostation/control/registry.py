@@ -1,11 +1,12 @@
 """Every controller, by the name that sessions and the command line use."""
 
 from myostation.control.controller import Controller
+from myostation.control.fuzzy_neuro import FuzzyNeuro
 from myostation.control.proportional import Proportional
 from myostation.control.tracking import Tracking
 from myostation.core.errors import InputError
 
-CONTROLLERS: dict[str, type[Controller]] = {c.name: c for c in (Proportional, Tracking)}
+CONTROLLERS: dict[str, type[Controller]] = {c.name: c for c in (Proportional, FuzzyNeuro, Tracking)}
 DEFAULT_CONTROLLER = Proportional.name
 
 

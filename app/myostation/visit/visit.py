@@ -9,9 +9,14 @@ from typing import Any
 
 from myostation.calibration.context import Context
 from myostation.calibration.drive import Drive
+from myostation.calibration.fuzzy.binding import rules_in_force
+from myostation.calibration.fuzzy.checks import require_sound
+from myostation.calibration.fuzzy.rule_text import to_toml
+from myostation.calibration.fuzzy.rules import RuleBase
 from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Protocol
 from myostation.calibration.registry import title_of
+from myostation.control.fuzzy_neuro import FuzzyNeuro
 from myostation.control.registry import DEFAULT_CONTROLLER, controller_named
 from myostation.control.tracking import Tracking
 from myostation.core.calibration import Calibration, Grade
@@ -50,6 +55,7 @@ class Visit:
         self.events: list[Event] = []
         self._armed_trial = ""
         self._live_s = 0.0
+        self._noted_rules: tuple[Path | None, RuleBase] | None = None
         self._set_aside: tuple[str, Settings] | None = None
 
     @property
@@ -155,6 +161,20 @@ class Visit:
     def set_chain(self, chain: Chain) -> None:
         self._set_context(chain=chain)
 
+    def set_rules(self, rules: RuleBase | None) -> None:
+        """Choose the fuzzy rules, or (None) the built-in ones that fit the rig."""
+        if rules is not None:
+            require_sound(rules)
+        self._set_context(rules=rules)
+        self._note_rules()
+
+    def _note_rules(self) -> None:
+        """Put the whole rule file in the session, unless it is the last one put there."""
+        rules = rules_in_force(self.context)
+        if self._noted_rules != (self.session, rules):
+            self.note("setting", f"Fuzzy rules: {rules.name}.", {"rules": to_toml(rules)})
+            self._noted_rules = (self.session, rules)
+
     def renew_electrodes(self) -> None:
         self._set_context(electrodes=_token())
         self.note("setting", "The electrodes were placed anew.")
@@ -239,6 +259,8 @@ class Visit:
 
         `stops` is the count of STOPs when the operator began to arm; a later STOP refuses it.
         """
+        if self.controller is FuzzyNeuro:
+            self._note_rules()
         was_recording = self.status.recording
         try:
             self._call(m.Arm(self.stops if stops is None else stops))
