@@ -17,10 +17,10 @@ def share_of_power(values, low_hz, high_hz):
 
 def test_each_stream_gives_its_rate_of_samples():
     plant = elbow()
-    names = [("biceps", "triceps"), ("elbow angle", "elbow torque")]
+    names = [("biceps", "triceps"), ("elbow angle", "elbow torque", "muscle pressure")]
     assert [stream.names for stream in plant.streams] == names
-    assert [block.shape for block in plant.advance(200, {})] == [(2000, 2), (200, 2)]
-    assert [block.shape for block in plant.advance(0, {})] == [(0, 2), (0, 2)]
+    assert [block.shape for block in plant.advance(200, {})] == [(2000, 2), (200, 3)]
+    assert [block.shape for block in plant.advance(0, {})] == [(0, 2), (0, 3)]
     assert plant.truth.time_s == pytest.approx(1)
 
 
@@ -29,7 +29,7 @@ def test_the_seed_decides_the_output_and_the_size_of_the_calls_does_not():
         plant = elbow(seed=seed)
         plant.mishap("loose", "triceps", True)
         blocks = [plant.advance(ticks, {"elbow motor": 1.0}) for ticks in calls]
-        return np.concatenate([np.concatenate(stream) for stream in zip(*blocks, strict=True)])
+        return np.concatenate([np.vstack(stream).ravel() for stream in zip(*blocks, strict=True)])
 
     assert np.array_equal(record(1, [300]), record(1, [1, 7, 92, 200]))
     assert not np.array_equal(record(1, [300]), record(2, [300]))

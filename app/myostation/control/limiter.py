@@ -11,6 +11,8 @@ RANGE_FADE_DEG = 5.0
 """A push towards the end of the range fades to nothing over this last stretch."""
 SPEED_FADE_FROM = 0.8
 """A push along the motion fades from this share of the speed limit, to nothing at the limit."""
+AIR_LEAD_S = 0.15
+"""Air that is already in a muscle goes on lifting, so the range is judged this far ahead."""
 
 
 class Limit(StrEnum):
@@ -53,7 +55,7 @@ def limit_command(
     value = min(max(wanted, -most), most)
     if value != wanted:
         biting.append(Limit.MAGNITUDE)
-    if ramp < 1:
+    if ramp < 1 and not (output.mode is Mode.DUTY and value < 0):
         value *= ramp
         biting.append(Limit.RAMP)
 
@@ -61,6 +63,9 @@ def limit_command(
     if abs(value - previous) > slew * dt_s:
         value = previous + slew * dt_s * (1 if value > previous else -1)
         biting.append(Limit.SLEW)
+
+    if output.mode is Mode.DUTY:
+        return _limit_duty(wanted, value, biting, joint, limits, most)
 
     sign = 1.0 if value > 0 else -1.0
     room_deg = sign * (limits.range_deg[value > 0] - joint.angle_deg)
@@ -72,6 +77,30 @@ def limit_command(
     ):
         if abs(value) > most * share:
             value = sign * most * share
+            if limit not in biting:
+                biting.append(limit)
+    return JointCommand(wanted, value + 0.0, tuple(biting))
+
+
+def _limit_duty(
+    wanted: float, value: float, biting: list[Limit], joint: JointState, limits: Limits, most: float
+) -> JointCommand:
+    """Duty is the rate of a pull towards larger angles, and zero keeps the pull as it is.
+
+    So the highest duty allowed passes through zero at each limit and turns to venting beyond it.
+    Venting only ever weakens the pull, and neither range nor speed may hinder it.
+    """
+    speed = joint.velocity_deg_per_s
+    room_deg = limits.range_deg[1] - joint.angle_deg - (AIR_LEAD_S * speed if speed > 0 else 0.0)
+    value = max(value, -most)
+    for limit, share in (
+        (Limit.MAGNITUDE, 1.0),
+        (Limit.RANGE, room_deg / RANGE_FADE_DEG),
+        (Limit.SPEED, (1 - speed / limits.speed_deg_per_s) / (1 - SPEED_FADE_FROM)),
+    ):
+        highest = most * (_share(share) - _share(-share))
+        if value > highest:
+            value = highest
             if limit not in biting:
                 biting.append(limit)
     return JointCommand(wanted, value + 0.0, tuple(biting))

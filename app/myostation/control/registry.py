@@ -2,11 +2,14 @@
 
 from myostation.control.controller import Controller
 from myostation.control.fuzzy_neuro import FuzzyNeuro
+from myostation.control.pneumatic import Pneumatic
 from myostation.control.proportional import Proportional
 from myostation.control.tracking import Tracking
 from myostation.core.errors import InputError
 
-CONTROLLERS: dict[str, type[Controller]] = {c.name: c for c in (Proportional, FuzzyNeuro, Tracking)}
+CONTROLLERS: dict[str, type[Controller]] = {
+    c.name: c for c in (Proportional, Pneumatic, FuzzyNeuro, Tracking)
+}
 DEFAULT_CONTROLLER = Proportional.name
 
 

@@ -17,7 +17,7 @@ from myostation.simulation.mechanics import Forcing, Mechanism
 from myostation.simulation.mishaps import Converter, locate
 from myostation.simulation.muscles import Musculature
 from myostation.simulation.options import Options
-from myostation.simulation.sensors import JointSensors
+from myostation.simulation.sensors import Gauge, JointSensors
 from myostation.simulation.timing import TICK_S, towards
 from myostation.simulation.truth import MuscleTruth, Truth
 from myostation.simulation.wearer import Senses, Wearer
@@ -45,6 +45,7 @@ class Plant:
         options: Options,
         handling: Handling = _LIGHT_HANDLING,
         substeps: int = 2,
+        gauges: Sequence[Gauge] = (),
     ) -> None:
         self.model = model
         self._substeps, self._step_s = substeps, TICK_S / substeps
@@ -55,6 +56,7 @@ class Plant:
         self._musculature = Musculature(anatomy.muscles)
         self._electrodes = Electrodes(anatomy, options.mains_hz, emg_rng)
         self._sensors = JointSensors(self._names, sensor_range_nm, sensor_rng)
+        self._sensors.fit_gauges(gauges)
         self.streams: tuple[StreamInfo, ...] = (self._electrodes.stream, self._sensors.stream)
         self.outputs = tuple(actuator.output for actuator in actuators)
         self._converters = [Converter(s, options.mains_hz, fault_rng) for s in self.streams]

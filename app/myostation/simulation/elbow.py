@@ -2,6 +2,8 @@
 
 from math import radians
 
+import numpy as np
+
 from myostation.core.subject import Subject
 from myostation.simulation.actuators import TorqueMotor
 from myostation.simulation.anatomy import Anatomy, JointSpec
@@ -9,6 +11,7 @@ from myostation.simulation.assembly import Plant
 from myostation.simulation.mechanics import Drive, Hinge, Tissue, segment
 from myostation.simulation.muscles import Crossing, Muscle
 from myostation.simulation.options import Options
+from myostation.simulation.pneumatic import PneumaticMuscle
 
 _ELBOW = JointSpec("elbow", range_deg=(0.0, 135.0), rest_deg=8.0, habit=(20.0, 100.0))
 _UPPER_ARM, _FOREARM, _HAND = 0.162, 0.1545, 0.108
@@ -49,4 +52,7 @@ def elbow_body(options: Options) -> Subject:
 
 def build_elbow(options: Options) -> Plant:
     motor = TorqueMotor("elbow motor", joint=0, limit_nm=20.0, lag_s=0.015)
-    return Plant("elbow", elbow_anatomy(options), elbow_mechanism(options), [motor], 150.0, options)
+    rng = np.random.default_rng(options.seed)
+    muscle = PneumaticMuscle("elbow valves", joint=0, gauge="muscle pressure", rng=rng)
+    anatomy, mechanism = elbow_anatomy(options), elbow_mechanism(options)
+    return Plant("elbow", anatomy, mechanism, [motor, muscle], 150.0, options, gauges=[muscle])

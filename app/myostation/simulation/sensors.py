@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -12,6 +13,14 @@ from myostation.simulation.timing import TICK_S
 ENCODER_STEP_DEG = 360.0 / 16384
 _TORQUE_NOISE_NM = 0.03
 _TORQUE_OFFSET_NM = 0.15
+
+
+class Gauge(Protocol):
+    """A further sensor that is sampled with the joints."""
+
+    channel: Channel
+
+    def read(self) -> float: ...
 
 
 class JointSensors:
@@ -25,10 +34,17 @@ class JointSensors:
         self.stream = StreamInfo("joints", 1.0 / TICK_S, tuple(channels))
         self._offsets_nm = rng.uniform(-_TORQUE_OFFSET_NM, _TORQUE_OFFSET_NM, len(joints)).tolist()
         self._draws = Draws(rng)
+        self._gauges: Sequence[Gauge] = ()
+
+    def fit_gauges(self, gauges: Sequence[Gauge]) -> None:
+        """Their channels follow the joints' own."""
+        self._gauges = gauges
+        channels = (*self.stream.channels, *(gauge.channel for gauge in gauges))
+        self.stream = StreamInfo(self.stream.name, self.stream.rate_hz, channels)
 
     def sample(self, angles_rad: Sequence[float], torques_nm: Sequence[float]) -> FloatArray:
         row = []
         for angle, torque, offset in zip(angles_rad, torques_nm, self._offsets_nm, strict=True):
             row.append(round(math.degrees(angle) / ENCODER_STEP_DEG) * ENCODER_STEP_DEG)
             row.append(torque + offset + _TORQUE_NOISE_NM * self._draws.next())
-        return np.array([row])
+        return np.array([row + [gauge.read() for gauge in self._gauges]])
