@@ -16,26 +16,21 @@ def state(user, key):
     return user.go("calibrate").rows[key].state.text()
 
 
-def interrupt_both_ways(user, key):
-    """STOP and then Cancel, each while a step is measured. Neither leaves anything behind."""
+def interrupt(user, key, press):
+    """Begin a wizard, and press a button while its first step runs. Nothing may stay behind."""
     before = dict(user.visit.context.calibrations)
     frame = user.open_shortest(key)
     user.click(frame.go)
     wizard = user.workspace.wizard
-    for button in (user.window.bar.stop, frame.cancel):
-        user.start_step(frame)
-        user.wait_until(lambda: wizard.phase in (Phase.EASING_IN, Phase.MEASURING))
-        user.wait(0.3)
-        assert user.visit.status.state.is_live == bool(wizard.step.drive)
-        user.click(button)
-        user.wait(0.2)
-        assert user.visit.status.state == "idle"
-        assert not user.visit.status.recording
-        if button is not frame.cancel:
-            assert "STOP was pressed" in frame.interruption.text()
-            assert wizard.phase is Phase.WAITING
-    assert user.workspace.wizard is None
+    user.run_steps(frame, until=lambda _: wizard.phase in (Phase.EASING_IN, Phase.MEASURING))
+    assert user.visit.status.recording
+    assert user.visit.status.state.is_live == bool(wizard.step.drive)
+    user.click(press(frame))
+    user.wait(0.2)
+    assert user.visit.status.state == "idle"
+    assert not user.visit.status.recording
     assert user.visit.context.calibrations == before
+    return frame
 
 
 def test_every_wizard_survives_stop_and_cancel_and_then_runs_to_its_end(user, subtests):
@@ -44,10 +39,12 @@ def test_every_wizard_survives_stop_and_cancel_and_then_runs_to_its_end(user, su
     for key in KEYS:
         with subtests.test(key):
             assert state(user, key) == "Missing"
-            interrupt_both_ways(user, key)
-            frame = user.open_shortest(key)
-            user.click(frame.go)
+            interrupt(user, key, lambda frame: frame.cancel)
+            assert user.workspace.wizard is None
+            frame = interrupt(user, key, lambda _: user.window.bar.stop)
+            assert "STOP was pressed" in frame.interruption.text()
             wizard = user.workspace.wizard
+            user.start_step(frame)
             user.run_steps(frame, until=lambda wizard: wizard.phase is Phase.MEASURING)
             step = wizard.step
             assert frame.step.track.isVisible() == bool(step.drive or step.cue.targets)

@@ -116,7 +116,9 @@ def _likeness(layout: Layout, wanted: Channel, found: Channel, side: str) -> int
     joints = {j.name.casefold() for j in layout.joints if wanted.name in (j.angle, j.torque)}
     if words & joints:
         return 10 + 2 * same_side + ("flexion" in words)
-    return int(not words & {"hip", "knee", "ankle", "shoulder", "elbow", "wrist"})
+    if words & {"hip", "knee", "ankle", "shoulder", "elbow", "wrist"}:
+        return 0
+    return 1 + (wanted.kind.value in words)
 
 
 def _words(name: str) -> set[str]:

@@ -158,6 +158,7 @@ class MatchDialog(Dialog):
         )
         self.body.addWidget(label(hint, "muted", wrap=True))
         self.body.addWidget(scrolled(column(grid, None)), 1)
+        self.ok.setFocus()
         self.resize(900, min(300 + 42 * len(self.rows), 680))
 
     def apply(self) -> None:

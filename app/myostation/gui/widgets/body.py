@@ -12,6 +12,8 @@ from myostation.gui.widgets.painting import pen, translucent
 
 ARM = ("shoulder", "elbow", "wrist")
 LEG = ("hip", "knee", "ankle")
+VIEWS = {"horizontal": "From above", "forearm": "From the fingertips", "deviation": "Back of hand"}
+"""The joints whose motion a side view cannot show, and how each is seen instead."""
 
 # Length, and the radius at the near and the far end, of the segment that each joint moves.
 _SEGMENTS = {
@@ -64,6 +66,31 @@ def hinge(name: str, angle_deg: float) -> dict[str, Link]:
     return {
         "": Link(QPointF(0, -0.24), 0.0, 0.24, 0.03, 0.03),
         name: Link(QPointF(), _drawable(angle_deg), 0.24, 0.03, 0.024),
+    }
+
+
+def own_view(name: str, angle_deg: float) -> dict[str, Link]:
+    """One of `VIEWS`, of a right arm. The joint is at the origin, and zero points up the page."""
+    heading = 180.0 + _drawable(angle_deg)
+    if name == "horizontal":
+        return {
+            "trunk": Link(QPointF(-0.21, 0.01), 90.0, 0.18, 0.045, 0.045),
+            "": Link(QPointF(), 0.0, 0.0, 0.03, 0.03),
+            name: Link(QPointF(), heading, 0.22, 0.036, 0.022),
+            "head": Link(QPointF(-0.12, 0.005), 180.0, 0.035, 0.055, 0.042),
+        }
+    if name == "forearm":
+        hand = Link(QPointF(), heading, 0.1, 0.042, 0.036)
+        return {
+            "": Link(QPointF(), heading + 180.0, 0.1, 0.042, 0.03),
+            name: hand,
+            "thumb": Link(hand.at(1.1), heading - 20.0, 0.08, 0.026, 0.02),
+        }
+    hand = Link(QPointF(), heading, 0.17, 0.048, 0.045)
+    return {
+        "": Link(QPointF(0, 0.16), 180.0, 0.16, 0.045, 0.035),
+        name: hand,
+        "thumb": Link(hand.at(0.2, 0.03), heading + 42.0, 0.1, 0.024, 0.016),
     }
 
 

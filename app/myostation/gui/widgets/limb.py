@@ -1,5 +1,6 @@
 """The moving figure of the limb, and the still drawing of a posture."""
 
+import math
 from collections.abc import Collection, Mapping
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
@@ -10,9 +11,11 @@ from myostation.gui.theme import Palette, mix
 from myostation.gui.widgets.body import (
     ARM,
     LEG,
+    VIEWS,
     Link,
     hinge,
     outline,
+    own_view,
     paint_person,
     polar,
     skeleton,
@@ -28,6 +31,8 @@ _BODIES: dict[str, tuple[float, dict[str, float]]] = {
     "prone": (90, {"ankle": -60}),
 }
 _HINGE_BOX = QRectF(-0.3, -0.3, 0.6, 0.6)
+_VIEW_BOX = QRectF(-0.27, -0.27, 0.54, 0.49)
+_READINGS_IN_A_ROW = 3
 
 
 def _by_joint(angles_deg: Mapping[str, float]) -> dict[str, float]:
@@ -35,7 +40,7 @@ def _by_joint(angles_deg: Mapping[str, float]) -> dict[str, float]:
 
 
 def _links(angles_deg: Mapping[str, float], resting: Mapping[str, float]) -> dict[str, Link]:
-    if angles_deg and not set(angles_deg) & {*ARM, *LEG}:
+    if angles_deg and not set(angles_deg) & {*ARM, *LEG, *VIEWS}:
         return hinge(*next(iter(angles_deg.items())))
     if set(angles_deg) & set(ARM):
         resting = {
@@ -77,14 +82,30 @@ class LimbFigure(_Figure):
         angles, area = self._angles_deg, QRectF(self.rect())
         size = max(12.0, min(area.width(), area.height()) / 22)
         if angles:
-            area.adjust(0, 0, 0, -3.2 * size)
-            cell = QRectF(0, area.bottom() + 0.3 * size, area.width() / len(angles), 1.5 * size)
-            for name, angle in angles.items():
+            columns = min(len(angles), _READINGS_IN_A_ROW)
+            area.adjust(0, 0, 0, -3.2 * size * math.ceil(len(angles) / columns))
+            first = QRectF(0, area.bottom() + 0.3 * size, area.width() / columns, 1.5 * size)
+            for i, (name, angle) in enumerate(angles.items()):
+                cell = first.translated(i % columns * first.width(), i // columns * 3.2 * size)
                 text = f"{number(angle, '.0f')}°"
                 write(painter, cell, text, colours.text, size * 1.35, CENTRE, bold=True)
                 below = cell.translated(0, 1.35 * size)
                 write(painter, below, name.capitalize(), colours.muted, size * 0.95, CENTRE)
-                cell.translate(cell.width(), 0)
+        if apart := [name for name in angles if name in VIEWS]:
+            strip = QRectF(area)
+            if len(apart) < len(angles):
+                strip.setLeft(0.64 * area.width())
+            area.setRight(strip.left())
+            strip.setHeight(strip.height() / len(apart))
+            for name in apart:
+                painter.save()
+                _fit(painter, _VIEW_BOX, strip)
+                paint_person(painter, colours, own_view(name, angles[name]), {name}, {})
+                painter.restore()
+                strip.translate(0, strip.height())
+            angles = {name: angle for name, angle in angles.items() if name not in apart}
+            if not angles:
+                return
         links = _links(angles, _BODIES["standing"][1])
         # The frame depends on the joints alone, so the figure stands still as the limb moves.
         whole = not angles or bool(set(angles) & set(LEG))
@@ -123,7 +144,13 @@ class PostureDrawing(_Figure):
         self.update()
 
     def paint(self, painter: QPainter, colours: Palette) -> None:
-        links = _links(self._angles_deg, self._resting)
+        links, area = _links(self._angles_deg, self._resting), QRectF(self.rect())
+        if self._push and (name := self._push[0]) in VIEWS:
+            links = own_view(name, self._angles_deg[name])
+            size = max(12.0, min(area.width(), area.height()) / 22)
+            area.adjust(0, 0, 0, -2 * size)
+            caption = QRectF(0, area.bottom(), area.width(), 2 * size)
+            write(painter, caption, VIEWS[name], colours.muted, size, CENTRE)
         person = "hip" in links
         turn = QTransform().rotate(self._turn_deg if person else 0)
         arrow = QPainterPath()
@@ -142,7 +169,7 @@ class PostureDrawing(_Figure):
         ]
         for part in [*furniture, *(turn.map(shape).boundingRect() for shape in shapes)]:
             box = box.united(part)
-        _fit(painter, box.adjusted(-0.04, -0.04, 0.04, 0.04), QRectF(self.rect()))
+        _fit(painter, box.adjusted(-0.04, -0.04, 0.04, 0.04), area)
         for part in furniture:
             fill_rounded(painter, part, mix(colours.border, colours.outline, 0.12), 0.016)
         painter.save()
