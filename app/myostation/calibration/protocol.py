@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from myostation.calibration.context import EMG_BASIS, Context
 from myostation.calibration.drive import Drive
@@ -17,6 +17,14 @@ from myostation.core.recording import Recording
 class Posture:
     angles_deg: Mapping[str, float] = field(default_factory=dict)
     body: Literal["seated", "standing", "supine", "prone"] = "seated"
+
+
+@dataclass(frozen=True, slots=True)
+class Control:
+    """A controller that assists during a step. The step should begin and end with the limb low."""
+
+    controller: str
+    settings: Settings = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +47,14 @@ class Step:
     """The robot moves the limb. The operator arms it for each such step."""
     must_relax: bool = False
     """Show whether the muscles are relaxed, and the share of the time that they were."""
+    control: Control | None = None
+    """The operator arms it for each such step."""
+    condition: str = ""
+    """For the session. By default `assisted` with a controller, and otherwise `calibration`."""
+
+    @property
+    def powered(self) -> bool:
+        return self.drive is not None or self.control is not None
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +111,12 @@ class Protocol(ABC):
     def channels(self) -> tuple[str, ...]:
         """The rig's channels that a recording must supply."""
         return tuple(muscle.name for muscle in self.context.layout.muscles)
+
+    def provisional(
+        self, step: Step, recordings: Mapping[str, Recording]
+    ) -> Mapping[str, Any] | None:
+        """Parameters that stand in as this calibration while `step` runs. It must be quick."""
+        return None
 
     @abstractmethod
     def steps(self) -> tuple[Step, ...]: ...

@@ -14,7 +14,7 @@ from myostation.calibration.fuzzy.checks import require_sound
 from myostation.calibration.fuzzy.rule_text import to_toml
 from myostation.calibration.fuzzy.rules import RuleBase
 from myostation.calibration.outcome import Outcome
-from myostation.calibration.protocol import Protocol
+from myostation.calibration.protocol import Control, Protocol
 from myostation.calibration.registry import title_of
 from myostation.control.fuzzy_neuro import FuzzyNeuro
 from myostation.control.registry import DEFAULT_CONTROLLER, controller_named
@@ -55,6 +55,7 @@ class Visit:
         self.events: list[Event] = []
         self._armed_trial = ""
         self._live_s = 0.0
+        self._on_trial: set[str] = set()
         self._noted_rules: tuple[Path | None, RuleBase] | None = None
         self._set_aside: tuple[str, Settings] | None = None
 
@@ -100,7 +101,7 @@ class Visit:
         if self.has_content:
             raise InputError("Finish this visit before you begin another.")
         self._close_session()
-        self.set_drive(None)
+        self.borrow(None, None)
         self._set_context(subject=subject, electrodes=_token(), calibrations={})
         self.engine.call(m.OpenSession(session))
         self.session = session
@@ -195,9 +196,16 @@ class Visit:
     def accept(self, protocol: Protocol, outcome: Outcome, trials: Sequence[str]) -> Calibration:
         if outcome.grade is Grade.FAILED:
             raise CalibrationError(f"This calibration cannot be used. {outcome.verdict}")
+        calibration = self._calibration(protocol, outcome, trials)
+        self._adopt(calibration, f"Accepted: {protocol.name}.")
+        return calibration
+
+    def _calibration(
+        self, protocol: Protocol, outcome: Outcome, trials: Sequence[str]
+    ) -> Calibration:
         if protocol.context.subject is None:
             raise CalibrationError("Pick a subject before you calibrate.")
-        calibration = Calibration(
+        return Calibration(
             id=f"{protocol.kind}-{_token()}",
             kind=protocol.kind,
             created=datetime.now().astimezone().isoformat(timespec="seconds"),
@@ -212,8 +220,6 @@ class Visit:
             basis=protocol.context.basis(protocol.rests_on()),
             joint=protocol.joint,
         )
-        self._adopt(calibration, f"Accepted: {protocol.name}.")
-        return calibration
 
     def reuse_obstacle(self, calibration: Calibration) -> str:
         """Why a calibration from an earlier visit cannot serve in this one."""
@@ -244,15 +250,30 @@ class Visit:
         self.controller = controller_named(name)
         self.settings = complete(self.controller.options, settings or {})
 
-    def set_drive(self, drive: Drive | None) -> None:
-        """Have the robot ready to move the limb, or (None) go back to the operator's controller."""
+    def borrow(self, drive: Drive | None, control: Control | None) -> None:
+        """Put a wizard's controller in place, or (with neither) the operator's own again."""
         if drive is not self.context.drive:
             self._set_context(drive=drive)
-        if drive is not None and self.controller is not Tracking:
-            self._set_aside = (self.controller.name, self.settings)
-            self.set_controller(Tracking.name)
-        elif drive is None and self.controller is Tracking and self._set_aside:
+        wanted = Control(Tracking.name) if drive else control
+        if wanted:
+            self._set_aside = self._set_aside or (self.controller.name, self.settings)
+            self.set_controller(wanted.controller, wanted.settings)
+        elif self._set_aside:
             self.set_controller(*self._set_aside)
+            self._set_aside = None
+
+    def stand_in(self, protocol: Protocol, parameters: Mapping[str, Any] | None) -> None:
+        """Run on parameters that are still being tried, or (None) on the accepted ones again."""
+        key = protocol.key
+        if parameters is not None:
+            outcome = Outcome("Provisional", parameters, {}, "On trial.", (), (), ())
+            trying = self._calibration(protocol, outcome, ())
+            self._set_context(calibrations={**self.context.calibrations, key: trying})
+            self._on_trial.add(key)
+            self.note("setting", f"Trying new parameters: {protocol.name}.", parameters)
+        elif key in self._on_trial:
+            self._set_context(calibrations={c.key: c for c in self.accepted})
+            self._on_trial.remove(key)
 
     def arm(self, stops: int | None = None) -> None:
         """Enable the actuator, and record if nothing is being recorded.

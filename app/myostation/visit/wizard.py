@@ -75,11 +75,11 @@ class Wizard:
     def proceed(self, stops: int | None = None) -> None:
         """The operator is ready, or cuts the rest short.
 
-        For a step with a drive this arms the robot, so it must be the operator's deliberate act.
+        For a powered step this arms the robot, so it must be the operator's deliberate act.
         `stops` is as for `Visit.arm`.
         """
         self.interruption, self._stops = "", self.visit.stops
-        if self.phase is Phase.WAITING and self.step.drive:
+        if self.phase is Phase.WAITING and self.step.powered:
             self._arm(stops)
         elif self.phase is Phase.WAITING:
             self._rest()
@@ -116,7 +116,7 @@ class Wizard:
             if self.interruption:
                 raise CalibrationError(self.interruption)
             if self.phase is Phase.WAITING:
-                if self.step.drive:
+                if self.step.powered:
                     self.visit.wait(_PREPARATION_S)
                 self.proceed()
             self.visit.wait(0.05)
@@ -129,6 +129,7 @@ class Wizard:
 
     def accept(self, outcome: Outcome) -> Calibration:
         trials = [self._trial_ids[step.key] for step in self.steps]
+        self._release()
         calibration = self.visit.accept(self.protocol, outcome, trials)
         self.close()
         return calibration
@@ -141,21 +142,21 @@ class Wizard:
             try:
                 self._abandon("The wizard was cancelled.")
             finally:
-                self.visit.set_drive(None)
+                self._release()
                 self.visit.notify(Cue())
 
     def _halt(self) -> None:
         """By STOP's own path, which needs no answer from the engine."""
-        if self.step.drive and self.phase is not Phase.DONE:
+        if self.step.powered and self.phase is not Phase.DONE:
             self.visit.stop()
 
     def _problem(self) -> str:
         status = self.visit.status
         if self.visit.stops != self._stops:
             return "STOP was pressed."
-        if self.step.drive and not status.state.is_live:
+        if self.step.powered and not status.state.is_live:
             return status.fault or "The robot has stopped."
-        if status.state.is_live and not self.step.drive:
+        if status.state.is_live and not self.step.powered:
             return "The robot is armed. Stop it before you calibrate."
         if status.playback and (status.playback.paused or status.playback.ended):
             return "The replay is not playing."
@@ -166,8 +167,17 @@ class Wizard:
 
     def _wait(self) -> None:
         self._enter(Phase.WAITING, 0.0)
-        self.visit.set_drive(self.step.drive)
+        self._prepare()
         self._relax()
+
+    def _prepare(self) -> None:
+        step, visit = self.step, self.visit
+        visit.stand_in(self.protocol, self.protocol.provisional(step, self.recordings))
+        visit.borrow(step.drive, step.control)
+
+    def _release(self) -> None:
+        self.visit.borrow(None, None)
+        self.visit.stand_in(self.protocol, None)
 
     def _relax(self) -> None:
         cue = self.step.cue
@@ -195,13 +205,16 @@ class Wizard:
         elif drive:
             self.visit.start()
             self._enter(Phase.EASING_IN, drive.ease_s)
+        elif self.step.control:
+            self.visit.start()
+            self._begin(self.visit.status.time_s)
         else:
             self._start_trial(self.step.duration_s)
             self._begin(self.visit.trials[self._trial_id].start_s)
 
     def _arm(self, stops: int | None) -> None:
         # Another controller may have been chosen while the wizard waited.
-        self.visit.set_drive(self.step.drive)
+        self._prepare()
         self._start_trial(None)
         try:
             self.visit.arm(stops)
@@ -212,9 +225,9 @@ class Wizard:
 
     def _start_trial(self, duration_s: float | None) -> None:
         label = f"{self.protocol.name}: {self.step.key}"
-        self._trial_id = self.visit.start_trial(
-            label, CALIBRATION, self.step.cue.load_kg or 0.0, duration_s
-        )
+        condition = self.step.condition or ("assisted" if self.step.control else CALIBRATION)
+        load_kg = self.step.cue.load_kg or 0.0
+        self._trial_id = self.visit.start_trial(label, condition, load_kg, duration_s)
         self._in_trial = True
 
     def _end_trial(self) -> None:
@@ -235,7 +248,7 @@ class Wizard:
         step = self.step
         if step.drive and self.remaining_s <= 0:
             self._enter(Phase.EASING_OUT, step.drive.ease_s)
-        elif not self.visit.status.recording:
+        elif not self.visit.status.recording or (step.control and self.remaining_s <= 0):
             self._keep()
             self._end_trial()
             self._next()
@@ -252,7 +265,7 @@ class Wizard:
 
     def _next(self) -> None:
         step = self._queue.pop(0)
-        if self._queue and (self.step.setup != step.setup or self.step.drive or step.drive):
+        if self._queue and (self.step.setup != step.setup or self.step.powered or step.powered):
             self._wait()
             return
         self._relax()
@@ -260,7 +273,7 @@ class Wizard:
             self._rest()
         else:
             self._enter(Phase.DONE, 0.0)
-            self.visit.set_drive(None)
+            self._release()
 
     def _abandon(self, cause: str) -> None:
         if self._in_trial:
