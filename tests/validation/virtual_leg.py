@@ -14,7 +14,7 @@ from tests.support.visits import calibrate
 
 TITLE = "Passive identification on the virtual leg (simulated)"
 ORDER = 40
-RUN_S = 40
+RUN_S = 20
 TOLERANCE = 0.05
 PAPER_RMSE_NM = {"hip": 1.8, "knee": 0.9}
 
@@ -73,8 +73,8 @@ def section(data):
     titles = " | ".join(model.title for model in MODELS.values())
     return f"""
 Both wizards run through the real engine and supervisor, at the default limits, on the ten wearers
-of Hwang and Jeon (2015). Each joint gets one run of {RUN_S} s, where a person gets five. The
-gait run lasts 20 s and is not fitted. The virtual wearer is rigid and has exactly the average
+of Hwang and Jeon (2015). Each joint gets one run of {RUN_S} s, where a person gets five of
+40 s. The gait run is not fitted. The virtual wearer is rigid and has exactly the average
 passive elasticity that the fit assumes, so people will score worse.
 
 Wanted: every J, X and Y within {TOLERANCE} (kg m², kg m), and a gait RMSE under the paper's (1.8 Nm
