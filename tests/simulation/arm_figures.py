@@ -68,7 +68,7 @@ def tick_us(model):
     return np.median(costs)
 
 
-def main(seeds=3):
+def main(seeds=2):
     for model in ("wrist", "arm"):
         print(f"{model}: {tick_us(model):.0f} µs a tick")
         alone = [assisted(model, 0.0, seed=seed) for seed in range(seeds)]

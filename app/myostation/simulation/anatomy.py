@@ -27,6 +27,11 @@ class JointSpec:
     """What the wearer repeats when given no instruction: a swing's ends in degrees, or a gait."""
     pace: float = 1.0
     """The speed of those swings, relative to an elbow's curls."""
+    balancing: float = 0.0
+    """Further feedback, in Nm/rad for each kg of load.
+
+    A load that is held above a joint's axis topples without this.
+    """
     poise_deg: float | None = None
     """Where it is held while other joints follow targets. None leaves it where it is."""
 

@@ -19,13 +19,16 @@ from myostation.simulation.push_sensors import PushSensor
 _STOP_BEYOND_DEG = 3.0
 _SENSOR_RANGE_NM = 150.0
 _MOTOR_LAG_S = 0.015
+_GRIP_NMS_PER_KG = 0.12
 _SPECS = (
     JointSpec("shoulder", (-30.0, 120.0), 0.0, (10.0, 60.0), pace=0.55, poise_deg=10.0),
     JointSpec("horizontal", (-60.0, 75.0), 0.0, (-15.0, 30.0), pace=0.5, poise_deg=0.0),
     JointSpec("elbow", (0.0, 135.0), 8.0, (35.0, 95.0), pace=0.75, poise_deg=80.0),
-    JointSpec("forearm", (-80.0, 85.0), 0.0, (-45.0, 45.0), pace=0.9, poise_deg=0.0),
-    JointSpec("wrist", (-65.0, 70.0), 0.0, (-30.0, 35.0), pace=0.75, poise_deg=0.0),
-    JointSpec("deviation", (-35.0, 25.0), -4.0, (-16.0, 8.0), pace=0.35, poise_deg=0.0),
+    JointSpec("forearm", (-80.0, 85.0), 0.0, (-45.0, 45.0), pace=0.9, balancing=0.5, poise_deg=0.0),
+    JointSpec("wrist", (-65.0, 70.0), 0.0, (-30.0, 35.0), pace=0.75, balancing=0.5, poise_deg=0.0),
+    JointSpec(
+        "deviation", (-35.0, 25.0), -4.0, (-16.0, 8.0), pace=0.35, balancing=0.5, poise_deg=0.0
+    ),
 )
 
 
@@ -81,7 +84,8 @@ def arm_mechanism(first_joint: int, options: Options) -> Arm:
         stops = low - beyond, high + beyond
         firmness = build.motor_nm / 20.0
         drive = Drive(build.rotor_kgm2, build.friction_nm, 0.3 * build.friction_nm, stops, firmness)
-        axes.append(Axis(tissue, bulk * build.stiffness_nm_per_rad, build.link_kgm2, drive))
+        grip = _GRIP_NMS_PER_KG if spec.balancing else 0.0
+        axes.append(Axis(tissue, bulk * build.stiffness_nm_per_rad, build.link_kgm2, drive, grip))
     return Arm(arm_limb(options), axes)
 
 

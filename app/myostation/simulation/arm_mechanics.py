@@ -87,9 +87,12 @@ class Axis:
     """Of the tissue in mid-range, about zero."""
     link_kgm2: float
     drive: Drive
+    grip_nms_per_kg: float
+    """The damping that the fingers' muscles add as they grip a load."""
 
-    def passive_nm(self, angle: float, velocity: float) -> float:
-        return self.tissue.resistance_nm(angle, velocity) + self.stiffness_nm_per_rad * angle
+    def passive_nm(self, angle: float, velocity: float, load_kg: float) -> float:
+        added_nm = self.stiffness_nm_per_rad * angle + self.grip_nms_per_kg * load_kg * velocity
+        return self.tissue.resistance_nm(angle, velocity) + added_nm
 
 
 class Arm:
@@ -112,7 +115,7 @@ class Arm:
             limb_kgm2 = burden_nm = 0.0
             if forcing.worn:
                 limb_kgm2 = inertias[j]
-                burden_nm = weights_nm[j] + axis.passive_nm(angle, velocity)
+                burden_nm = weights_nm[j] + axis.passive_nm(angle, velocity, forcing.load_kg)
                 burden_nm -= forcing.muscular_nm[j]
             imposed = forcing.imposed_rad[j]
             if imposed is None:
@@ -139,7 +142,7 @@ class Arm:
         return [
             weights_nm[j]
             + (inertias[j] + self._robot_kgm2[j]) * accelerations[j]
-            + axis.passive_nm(angles[j], velocities[j])
+            + axis.passive_nm(angles[j], velocities[j], load_kg)
             for j, axis in enumerate(self._axes)
         ]
 

@@ -37,6 +37,8 @@ class AngleTracker:
         self._felt = Delay(REFLEX_DELAY_S, (angle, 0.0))
         self._expected = Delay(_LOOP_S, (angle, 0.0))
         self.help = Help(strength_nm, REFLEX_DELAY_S)
+        self.error = 0.0
+        """How far behind the plan the joint is foreseen to be when a correction takes effect."""
         self.correction = 0.0
         """The acceleration that would bring the joint back to the plan."""
         self._sent = Delay(_LOOP_S, 0.0)
@@ -53,7 +55,7 @@ class AngleTracker:
         felt = self._felt.push((angle, velocity))
         expected = self._expected.push((self.angle, self.velocity))
         rate = expected[1] - felt[1]
-        error = expected[0] - felt[0] + _LOOP_S * (rate - 0.5 * self._on_its_way)
+        error = self.error = expected[0] - felt[0] + _LOOP_S * (rate - 0.5 * self._on_its_way)
         self._correct(_STIFFNESS * error + _DAMPING * (rate - self._on_its_way))
 
     def go_along(self, angle: float, velocity: float) -> None:
@@ -61,7 +63,7 @@ class AngleTracker:
         self.angle, self.velocity, self.acceleration = angle, velocity, 0.0
         self._felt.push((angle, velocity))
         self._expected.push((angle, velocity))
-        self.lead_rad = 0.0
+        self.lead_rad = self.error = 0.0
         self._correct(0.0)
         self._bias_nm -= _FORGETTING * self._bias_nm
 

@@ -200,6 +200,7 @@ class Wearer:
         torques_nm = []
         for j, joint in enumerate(self._joints):
             feedback_nm = corrected_nm[j] - expected_nm[j]
+            feedback_nm += joint.balancing * senses.load_kg * trackers[j].error
             torque_nm = self.tones[j] * trackers[j].torque_nm(expected_nm[j], feedback_nm)
             if pushing and (profile := self._cue.targets.get(joint.name)):
                 since_s = time_s - self._cued_s
