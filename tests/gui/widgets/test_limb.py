@@ -49,3 +49,18 @@ def test_lock_and_wearer_appear_only_when_asked_for(shown, ink, colours, body):
     drawing.set_posture({"knee": -40}, body=body, worn=False)
     assert len(ink(drawing, colours.text)[0]) == 0
     assert len(ink(drawing, limb, within=2)[0]) < 50
+
+
+@pytest.mark.parametrize("joint", ["horizontal", "forearm", "deviation"])
+def test_a_joint_that_the_side_view_hides_turns_in_its_own_view(shown, ink, colours, joint):
+    figure, drawing = shown(LimbFigure(), 400, 400), shown(PostureDrawing(), 300, 300)
+    limb, tips, arrows = mix(colours.surface, colours.accent, 0.62), [], []
+    for direction in (1, -1):
+        figure.set_pose({"wrist": 0, joint: 40 * direction})
+        rows, columns = ink(figure, limb, within=3)
+        rows, columns = rows[columns > 256], columns[columns > 256]
+        tips.append(columns[rows.argmin()])
+        drawing.set_posture({"elbow": 90}, push=(joint, direction))
+        arrows.append(ink(drawing, colours.trace(1))[1].mean())
+    assert tips[0] < tips[1] - 15
+    assert arrows[0] < arrows[1] - 30
