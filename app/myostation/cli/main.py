@@ -21,6 +21,7 @@ _COMMANDS = {
     "recover": "finish an interrupted recording from its journal",
     "info": "describe a recording or a session",
     "fit": "fit a torque model, a limb or an exertion map",
+    "assist": "calibrate a virtual rig, then do a task unassisted and assisted",
 }
 REFUSED = 2
 INTERRUPTED = 130

@@ -30,6 +30,18 @@ def _held(rig: Rig) -> Rig:
     return replace(rig, devices=devices)
 
 
+def require_new_session(out: Path) -> None:
+    if out.exists():
+        raise StorageError(f"{out} already exists, and is never overwritten. Choose another name.")
+    if journal_path(out).exists():
+        raise StorageError(
+            f"{out} is being recorded, or was interrupted. Run 'myostation recover {out}', "
+            "or choose another name."
+        )
+    if not out.absolute().parent.is_dir():
+        raise StorageError(f"The folder {out.parent} does not exist.")
+
+
 def record(
     rig: Rig,
     out: Path,
@@ -42,15 +54,7 @@ def record(
     stop_early: Callable[[], bool] = lambda: False,
 ) -> TrialStatus:
     """Record one trial into a new session file. A replay that is shorter ends it sooner."""
-    if out.exists():
-        raise StorageError(f"{out} already exists, and is never overwritten. Choose another name.")
-    if journal_path(out).exists():
-        raise StorageError(
-            f"{out} is being recorded, or was interrupted. Run 'myostation recover {out}', "
-            "or choose another name."
-        )
-    if not out.absolute().parent.is_dir():
-        raise StorageError(f"The folder {out.parent} does not exist.")
+    require_new_session(out)
 
     def keep_waiting() -> None:
         if stop_early():

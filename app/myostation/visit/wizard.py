@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from enum import StrEnum
 
 import numpy as np
@@ -84,7 +84,7 @@ class Wizard:
         elif self.phase is Phase.WAITING:
             self._rest()
         elif self.phase is Phase.RESTING:
-            self._enter(Phase.COUNTDOWN, self.step.countdown_s)
+            self._end_rest()
 
     def repeat(self, keys: Collection[str]) -> None:
         """Do these steps again. Each keeps its recording until a new one is whole."""
@@ -108,7 +108,7 @@ class Wizard:
         except MyoStationError as error:
             self._interrupt(str(error))
 
-    def run(self) -> Outcome:
+    def run(self, on_tick: Callable[[], None] = lambda: None) -> Outcome:
         """Go through every step with no operator, which only a virtual wearer allows."""
         if self.visit.layout.origin is not Origin.SIMULATED:
             raise CalibrationError("A real rig needs an operator: calibrate it in the window.")
@@ -121,6 +121,7 @@ class Wizard:
                 self.proceed()
             self.visit.wait(0.05)
             self.tick()
+            on_tick()
         return self.fit()
 
     def fit(self) -> Outcome:
@@ -154,9 +155,10 @@ class Wizard:
         status = self.visit.status
         if self.visit.stops != self._stops:
             return "STOP was pressed."
-        if self.step.powered and not status.state.is_live:
+        powered = self.step.powered and self.phase is not Phase.RESTING
+        if powered and not status.state.is_live:
             return status.fault or "The robot has stopped."
-        if status.state.is_live and not self.step.powered:
+        if status.state.is_live and not powered:
             return "The robot is armed. Stop it before you calibrate."
         if status.playback and (status.playback.paused or status.playback.ended):
             return "The replay is not playing."
@@ -188,13 +190,20 @@ class Wizard:
         if left_s > 0:
             self._enter(Phase.RESTING, left_s)
         else:
+            self._end_rest()
+
+    def _end_rest(self) -> None:
+        """A powered step rests before it is armed, and then waits for the operator."""
+        if self.step.powered:
+            self._enter(Phase.WAITING, 0.0)
+        else:
             self._enter(Phase.COUNTDOWN, self.step.countdown_s)
 
     def _advance(self) -> None:
         """The phase's time is up."""
         drive = self.step.drive
         if self.phase is Phase.RESTING:
-            self._enter(Phase.COUNTDOWN, self.step.countdown_s)
+            self._end_rest()
         elif self.phase is Phase.EASING_OUT:
             # Only now, so that a spoilt recording does not drop the limb.
             self._keep()
@@ -267,6 +276,8 @@ class Wizard:
         step = self._queue.pop(0)
         if self._queue and (self.step.setup != step.setup or self.step.powered or step.powered):
             self._wait()
+            if self.step.powered:
+                self._rest()
             return
         self._relax()
         if self._queue:

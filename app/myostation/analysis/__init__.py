@@ -1,0 +1,1 @@
+"""What trials show: outcomes and comparisons, from live or stored recordings."""

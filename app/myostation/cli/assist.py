@@ -1,0 +1,97 @@
+"""`myostation assist`."""
+
+import argparse
+import math
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from myostation.cli.output import Result, add_json_option
+
+if TYPE_CHECKING:
+    from myostation.calibration.outcome import Table
+
+
+def _percent(text: str) -> float:
+    """Up to 1 it is a fraction. Above that, or with a per cent sign, it is a percentage."""
+    try:
+        rate = float(text.removesuffix("%"))
+    except ValueError:
+        rate = math.nan
+    if not 0 <= rate <= 100:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a rate, such as 0.45 or 45")
+    return rate if rate > 1 or text.endswith("%") else round(100 * rate, 9)
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--rig", required=True, metavar="NAME", help="a virtual rig, such as virtual-elbow")
+    add(
+        "--controller",
+        required=True,
+        metavar="NAME",
+        help="pneumatic, proportional, muscular-torque or fuzzy-neuro",
+    )
+    add("--load-kg", type=float, metavar="KG", help="held in the hand")
+    add("--assist", type=_percent, metavar="RATE", help="the assist rate, as 0.45 or 45")
+    add("--task", metavar="NAME", help="such as hold, rapid, slow, interrupted or drinking")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same figures")
+    add("--out", type=Path, required=True, metavar="X.h5", help="the session to write")
+    add_json_option(parser)
+
+
+def _lines(table: "Table") -> str:
+    rows = (table.header, *table.rows)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    text = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return text.replace("→", ">")
+
+
+def run(args: argparse.Namespace) -> Result:
+    from myostation.calibration.protocol import Control
+    from myostation.devices.rig_file import find_rig
+    from myostation.visit.assistance.unattended import assist
+
+    given = {"task": args.task, "load_kg": args.load_kg}
+    rate = {} if args.assist is None else {"assist_percent": args.assist}
+    interruptions: list[int] = []
+
+    def keep_going() -> None:
+        if interruptions:
+            raise KeyboardInterrupt
+
+    def announce(name: str) -> None:
+        if sys.stderr.isatty():
+            print(f"{name}...", file=sys.stderr, flush=True)
+
+    # Taken between ticks, so that neither the engine nor the file is cut off in mid-write.
+    handlers = {
+        number: signal.signal(number, lambda number, _: interruptions.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        outcome = assist(
+            find_rig(args.rig),
+            Control(args.controller, rate),
+            args.out,
+            {key: value for key, value in given.items() if value is not None},
+            seed=args.seed,
+            on_wizard=announce,
+            on_tick=keep_going,
+        )
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    return Result(
+        {
+            "rig": args.rig,
+            "controller": args.controller,
+            "assist_percent": outcome.parameters["controller_settings"].get("assist_percent"),
+            "task": outcome.parameters["settings"]["task"],
+            **outcome.scores,
+            "verdict": outcome.verdict,
+            "out": str(args.out),
+        },
+        "\n\n".join([outcome.verdict, *map(_lines, outcome.tables), f"Wrote {args.out}."]),
+    )

@@ -1,0 +1,1 @@
+"""The guided assistance test: the same task without and with the robot."""
