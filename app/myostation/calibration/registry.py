@@ -2,12 +2,15 @@
 
 from myostation.calibration.context import Context
 from myostation.calibration.exertion.protocol import Exertion
+from myostation.calibration.fuzzy.adaptation import Adaptation
+from myostation.calibration.fuzzy.armband import Armband
 from myostation.calibration.limb.protocols import LimbDynamics, RobotDynamics
 from myostation.calibration.mvc import Mvc
 from myostation.calibration.protocol import Protocol
 from myostation.calibration.rest import RestBaseline
 from myostation.calibration.torque.dynamic_protocol import DynamicTorque
 from myostation.calibration.torque.isometric_protocol import IsometricTorque
+from myostation.calibration.valves import Valves
 
 PROTOCOLS: dict[str, type[Protocol]] = {
     p.kind: p
@@ -16,9 +19,12 @@ PROTOCOLS: dict[str, type[Protocol]] = {
         Mvc,
         IsometricTorque,
         Exertion,
+        Valves,
         RobotDynamics,
         LimbDynamics,
         DynamicTorque,
+        Armband,
+        Adaptation,
     )
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -37,6 +38,10 @@ class Parameters:
     """One for each set of each muscle, and then of each sensor."""
     weights: FloatArray
     """(rules, controllers), where a controller serves one joint in one region."""
+
+    @property
+    def arrays(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        return self.centres, self.widths, self.weights
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +94,7 @@ class Network:
         centres, widths = np.array(self._lay_out_sets()).T
         weights = self.member * np.array([[base.weight(rule)] for rule in base.rules])
         self.initial = Parameters(centres, widths, weights)
-        self._parts = [
+        self._parts: list[tuple[Any, ...]] = [
             (
                 self.joints.index(joint),
                 *np.array([*parts.values()]).T,

@@ -1,0 +1,250 @@
+"""The wizard that fits the fuzzy-neuro controller to its wearer."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from myostation.calibration.context import EMG_BASIS, Context
+from myostation.calibration.fuzzy import binding
+from myostation.calibration.fuzzy.lessons import angle_profile, lesson_of, span
+from myostation.calibration.fuzzy.network import Network, Parameters
+from myostation.calibration.fuzzy.training import Lesson, train
+from myostation.calibration.outcome import Figure, Finding, Outcome, Series, Table
+from myostation.calibration.protocol import Control, Posture, Protocol, Step
+from myostation.core.calibration import Grade
+from myostation.core.channels import FloatArray, Kind
+from myostation.core.cue import Action, Cue, Profile
+from myostation.core.errors import CalibrationError
+from myostation.core.layout import Joint
+from myostation.core.options import Number, Option, Settings
+from myostation.core.outputs import Mode
+from myostation.core.recording import Recording
+
+NEW, OLD = "check, adapted", "check, as before"
+_LEAD_IN_S = 3.0
+"""Time to reach the starting posture, which is not scored."""
+_MOTION_S = 8.0
+_LOWERING_S = 2.0
+_LOWERED_DEG = {"shoulder": 10.0, "elbow": 25.0}
+"""Where a step ends, so that the arm is low when the assistance stops."""
+
+
+class Adaptation(Protocol):
+    kind = "adaptation"
+    title = "Fuzzy-neuro adaptation"
+    purpose = "Trains the rules' sets and weights while the wearer follows a motion indicator."
+    file_hint = (
+        "Assisted motions with EMG, the joint's angle, and the motion indicator as a second "
+        "angle channel that bears the joint's name."
+    )
+
+    def __init__(self, context: Context, joint: str = "", settings: Settings | None = None) -> None:
+        super().__init__(context, joint, settings)
+        self._base = binding.rules_in_force(context)
+        self._used: dict[str, Parameters] = {}
+        """By step: what the controller ran on."""
+
+    @classmethod
+    def joints(cls, context: Context) -> tuple[str, ...]:
+        return ("",) if _moved_joints(context) else ()
+
+    def options(self) -> tuple[Option, ...]:
+        return (
+            Number("assist_percent", "Assist rate", 30, 5, binding.MAX_ASSIST_PERCENT, "%", 5),
+            Number("rounds", "Rounds of training", 3, 1, 10),
+            Number("load_kg", "Load in the hand", 0.5, 0, 5, "kg", 0.5),
+            Number(
+                "effort_percent",
+                "Desired effort",
+                5,
+                1,
+                50,
+                "% MVC",
+                1,
+                "Training adds assistance where a muscle works harder than this.",
+            ),
+            Number("emg_rate", "Weight of the EMG error", 1, 0, 10, "", 0.1, "0 trains on angles."),
+        )
+
+    def obstacle(self) -> str:
+        source = binding.level_source(self.context)
+        if not self.context.valid(source):
+            return f"Run the {'MVC' if source == 'mvc' else source} calibration first."
+        return ""
+
+    def rests_on(self) -> tuple[str, ...]:
+        return (*EMG_BASIS, "rules", binding.level_source(self.context))
+
+    def channels(self) -> tuple[str, ...]:
+        layout = self.context.layout
+        angles = (channel.name for channel in layout.channels if channel.kind is Kind.ANGLE)
+        return (*super().channels(), *angles)
+
+    def steps(self) -> tuple[Step, ...]:
+        """The old rules are checked last, so that the wearer's own practice counts for them."""
+        rounds = [f"round {n}" for n in range(1, round(self.number("rounds")) + 1)]
+        load_kg = self.number("load_kg")
+        holding = f"Hand over {load_kg:g} kg. " if load_kg else ""
+        return tuple(
+            Step(
+                key=key,
+                title=key.capitalize(),
+                instruction="Follow the indicator",
+                setup=f"{holding}The robot will assist. Keep a hand near STOP.",
+                cue=Cue(Action.ANGLE, targets=self._indicator(key), load_kg=load_kg),
+                posture=Posture(),
+                duration_s=_LEAD_IN_S + _MOTION_S + _LOWERING_S,
+                control=Control("fuzzy-neuro", {"assist_percent": self.number("assist_percent")}),
+            )
+            for key in (*rounds, NEW, OLD)
+        )
+
+    def _indicator(self, key: str) -> dict[str, Profile]:
+        """Swings about the middle of each range. The check has another pace, size and pairing."""
+        checking = key in (NEW, OLD)
+        cycles, reach = (3, 0.12) if checking else (2, 0.17)
+        phase = np.linspace(0, 1, 81)
+        wave = np.sin(2 * np.pi * cycles * phase) * np.minimum(8 * np.minimum(phase, 1 - phase), 1)
+        moving_s = (_LEAD_IN_S + _MOTION_S * phase).tolist()
+        times_s = (1.0, *moving_s, moving_s[-1] + _LOWERING_S)
+        subject, targets = self.context.subject, {}
+        for i, joint in enumerate(_moved_joints(self.context)):
+            low, high = subject.limits_for(joint.name).range_deg if subject else (0.0, 0.0)
+            swing_deg = (-1 if checking and i % 2 else 1) * reach * (high - low) * wave
+            middle = (low + high) / 2
+            end = min(max(_LOWERED_DEG.get(joint.name, middle), low + 0.1 * (high - low)), middle)
+            targets[joint.name] = Profile(times_s, (end, *(middle + swing_deg).tolist(), end))
+        return targets
+
+    def provisional(self, step: Step, recordings: Mapping[str, Recording]) -> Mapping[str, Any]:
+        network = Network(self._base)
+        used = binding.adapted(self.context, network)
+        keys = [s.key for s in self.steps()]
+        done = [key for key in keys[: keys.index(step.key)] if key in recordings and key != NEW]
+        if done and step.key != OLD:
+            lessons = self._lessons(network, done, recordings)
+            best = min(done, key=lambda key: lessons[key].error())
+            used = self._used.get(best, used)
+            # After a round that was worse than an earlier one, go back to that one's parameters.
+            if best == done[-1]:
+                used = train(network, lessons[best], used)
+        self._used[step.key] = used
+        return self._stored(used)
+
+    def _stored(self, parameters: Parameters) -> dict[str, Any]:
+        arrays = zip(("centres", "widths", "weights"), parameters.arrays, strict=True)
+        return {"rules": self._base.fingerprint, **{key: a.tolist() for key, a in arrays}}
+
+    def _lesson(
+        self,
+        network: Network,
+        recording: Recording,
+        indicator: Mapping[str, Profile],
+        times_s: FloatArray,
+        reference: Lesson | None = None,
+    ) -> Lesson:
+        settings = {key: self.number(key) for key in self.settings}
+        return lesson_of(self.context, network, recording, indicator, times_s, settings, reference)
+
+    def _lessons(
+        self, network: Network, keys: Sequence[str], trials: Mapping[str, Recording]
+    ) -> dict[str, Lesson]:
+        """The first decides which muscles count, so that their errors can be compared."""
+        times_s = span(_LEAD_IN_S, _LEAD_IN_S + _MOTION_S)
+        lessons: dict[str, Lesson] = {}
+        for key in keys:
+            indicator, first = self._indicator(key), lessons.get(keys[0])
+            lessons[key] = self._lesson(network, trials[key], indicator, times_s, first)
+        return lessons
+
+    def fit(self, trials: Mapping[str, Recording]) -> Outcome:
+        """The result is what the check ran on, so nothing is accepted that was not tried."""
+        if NEW not in self._used:
+            raise CalibrationError("These steps were not assisted by this wizard. Run it again.")
+        network = Network(self._base)
+        rounds = self._lessons(network, [s.key for s in self.steps()[:-2]], trials)
+        old, new = self._lessons(network, (OLD, NEW), trials).values()
+        errors = [lesson.error() for lesson in rounds.values()]
+        course = Series("E", np.arange(1.0, len(errors) + 1), np.array(errors), "points")
+        figure = Figure("Training", "Round", "Error E", (course,))
+        return self._outcome(network, self._used[NEW], old, new, None, (figure,), errors)
+
+    def fit_files(self, recordings: Sequence[Recording]) -> Outcome:
+        """Trains on the first two thirds of each file. The rest of the last one is the check."""
+        network = Network(self._base)
+        start = learnt = binding.adapted(self.context, network)
+        if not recordings:
+            raise CalibrationError("Choose at least one recording.")
+        for recording in recordings:
+            indicator = self._recorded_indicator(recording)
+            first_s = max(signal.start_s for signal in recording.signals)
+            last_s = min(signal.start_s + signal.duration_s for signal in recording.signals)
+            split_s = first_s + (last_s - first_s) * 2 / 3
+            lesson = self._lesson(network, recording, indicator, span(first_s, split_s))
+            learnt = train(network, lesson, learnt, recorded_with=start)
+        check = self._lesson(network, recording, indicator, span(split_s, last_s))
+        before, after = (network.respond(check.inputs, p).torques for p in (start, learnt))
+        return self._outcome(network, learnt, check, check, after - before, (), [])
+
+    def _recorded_indicator(self, recording: Recording) -> dict[str, Profile]:
+        own = {joint.angle for joint in self.context.layout.joints}
+        angles = [s for s in recording.signals if s.channel.kind is Kind.ANGLE]
+        spare = [signal for signal in angles if signal.channel.name not in own]
+        joints = _moved_joints(self.context)
+        found = {
+            joint.name: angle_profile(signal)
+            for joint in joints
+            for signal in spare
+            if joint.name in signal.channel.name.casefold() or len(joints) == len(spare) == 1
+        }
+        if not found:
+            raise CalibrationError(
+                f"{recording.name} has no motion indicator. The rig and the file need a second "
+                "angle channel that bears the joint's name, such as 'wrist target'."
+            )
+        return found
+
+    def _outcome(
+        self,
+        network: Network,
+        learnt: Parameters,
+        old: Lesson,
+        new: Lesson,
+        change: FloatArray | None,
+        figures: tuple[Figure, ...],
+        rounds: list[float],
+    ) -> Outcome:
+        """With a `change` of output, the new error is a prediction and not a measurement."""
+        before, after = old.error(), new.error(change)
+        start = binding.adapted(self.context, network)
+        fell = after < before and not all(map(np.array_equal, learnt.arrays, start.arrays))
+        findings = []
+        if not fell:
+            text = "The controller stays as it was. Try again with more rounds, or a heavier load."
+            findings.append(Finding("no-gain", Grade.FAILED, text))
+        elif change is not None:
+            text = "From files the fall is only predicted. Try the result at a low assist rate."
+            findings.append(Finding("predicted", Grade.DOUBTFUL, text))
+        series, rows = [], []
+        for name, lesson, shift in (("As before", old, None), ("Adapted", new, change)):
+            angle, emg = lesson.errors(shift)
+            course = (np.sum(angle**2, axis=1) + lesson.emg_rate * np.sum(emg**2, axis=1)) / 2
+            series.append(Series(name, np.linspace(0, 100, len(course)), course, colour=len(rows)))
+            off_deg = np.degrees(np.sqrt(np.mean(angle**2)))
+            rows.append((name, f"{lesson.error(shift):.3g}", f"{off_deg:.1f}°"))
+        result = f"fell by {1 - after / before:.0%}" if fell else "did not fall through training"
+        return Outcome(
+            method="Gradient descent on the memberships and rule weights, within bounds",
+            parameters=self._stored(learnt if fell else start),
+            scores={"error_before": before, "error_after": after, "rounds": rounds},
+            summary=f"On a motion that it was not trained on, the error {result}.",
+            findings=tuple(findings),
+            figures=(Figure("Untrained motion", "Motion (%)", "Error E", tuple(series)), *figures),
+            tables=(Table(("Rules", "Mean E", "RMS angle error"), tuple(rows)),),
+        )
+
+
+def _moved_joints(context: Context) -> list[Joint]:
+    driven = binding.driven_joints(context, binding.rules_in_force(context))
+    return [j for j in driven if j.angle and context.layout.output(j, Mode.TORQUE)]

@@ -1,0 +1,98 @@
+"""The fuzzy-neuro controller: simulated assistance and adaptation, and its rules on real EMG."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from myostation.calibration.fuzzy.adaptation import Adaptation
+from myostation.calibration.fuzzy.assignment import CLASSES, assign, confusion
+from myostation.calibration.fuzzy.library import built_in
+from myostation.calibration.fuzzy.network import Network
+from myostation.visit.wizard import Wizard
+from tests.support.fuzzy_tasks import TASKS, calibrated_visit, perform, reduction_percent
+
+TITLE = "Fuzzy-neuro control"
+ORDER = 60
+SEEDS = (1, 2, 3, 4, 5)
+RATES = (20, 45)
+WINDOW, AFTER, BEFORE = 40, 160, 40  # 200 ms, 0.8 s and 0.2 s at 200 Hz
+
+
+def myo_windows(folder, half):
+    """By class: the mean absolute value of each window that is clear of a change of label."""
+    windows = {name: [] for name in CLASSES}
+    for number in range(len(CLASSES)):
+        table = np.loadtxt(folder / f"{number}.txt", delimiter=",")
+        emg, labels = table[:, :-1], table[:, -1].astype(int)
+        clear = np.ones(len(labels), dtype=bool)
+        for change in np.flatnonzero(np.diff(labels)) + 1:
+            clear[max(change - BEFORE, 0) : change + AFTER] = False
+        middle = len(labels) // 2
+        first, end = (middle, len(labels)) if half else (0, middle)
+        for i in range(first, end - WINDOW + 1, WINDOW):
+            if clear[i : i + WINDOW].all():
+                windows[CLASSES[labels[i]]].append(np.abs(emg[i : i + WINDOW]).mean(axis=0))
+    return {name: np.array(rows) for name, rows in windows.items()}
+
+
+def armband_recalls(data, fitted, scored):
+    """Assign on the first halves of one recording, and score the second halves of another."""
+    network = Network(built_in()[0])
+    assignment = assign(network, myo_windows(data / "wrist-myo" / fitted, 0))
+    return confusion(network, assignment, myo_windows(data / "wrist-myo" / scored, 1)).diagonal()
+
+
+def simulate(rig, seed):
+    """By rate, the reduction of RMS and the tracking error; and the adaptation's outcome."""
+    with tempfile.TemporaryDirectory() as folder:
+        visit = calibrated_visit(Path(folder) / "visit.h5", rig, seed)
+        try:
+            runs = {rate: perform(visit, rig, rate) for rate in (0, *RATES)}
+            found = {r: (reduction_percent(visit, runs[0][0], m), e) for r, (m, e) in runs.items()}
+            return found, Wizard(visit, Adaptation(visit.context, "", {"rounds": 2})).run()
+        finally:
+            visit.close()
+
+
+def section(data, results=None):
+    results = results or {rig: [simulate(rig, seed) for seed in SEEDS] for rig in TASKS}
+    lines = [
+        "**Simulated**, five seeds. After a rest baseline and an MVC of one effort each way, the "
+        "wearer swings every joint at 0.25 Hz with 1.5 kg in the hand: 8 s of practice, then 8 s "
+        "measured. The rules are the built-in ones, unadapted. Working muscles are those at half "
+        "or more of the busiest one's % MVC without assistance.",
+        "",
+        "| Rig | Figure | Wanted | Mean | By seed | Seeds that meet it |",
+        "|---|---|---|---|---|---|",
+    ]
+
+    def row(rig, figure, wanted, values, meets=None):
+        each = ", ".join(f"{value:.1f}" for value in values)
+        met = f"{sum(map(meets, values))} of {len(values)}" if meets else ""
+        lines.append(f"| {rig} | {figure} | {wanted} | {np.mean(values):.1f} | {each} | {met} |")
+
+    for rig, runs in results.items():
+        for rate in RATES:
+            falls = [found[rate][0] for found, _ in runs]
+            figure = f"Fall in RMS at {rate} % (%)"
+            row(rig, figure, f"{rate} ± 5", falls, lambda fall, rate=rate: abs(fall - rate) <= 5)
+        for rate in (0, *RATES):
+            row(rig, f"Tracking error at {rate} % (° RMS)", "", [f[rate][1] for f, _ in runs])
+        falls = [100 * (1 - o.scores["error_after"] / o.scores["error_before"]) for _, o in runs]
+        figure = "Fall in E on an untrained motion, after two rounds (%)"
+        row(rig, figure, "above 0", falls, lambda fall: fall > 0)
+    lines += [
+        "",
+        "**Real EMG** (one person's Myo armband, recorded twice). Channels are assigned on the "
+        "first half of each file, and the W-EXOS rules read the second halves: 200 ms windows, "
+        "without the 0.8 s after and the 0.2 s before a change of label.",
+        "",
+        f"| Assigned on | Scored on | Wanted | Balanced accuracy | {' | '.join(CLASSES)} |",
+        "|---" * (4 + len(CLASSES)) + "|",
+    ]
+    for fitted, scored, wanted in (("1", "1", "0.85"), ("2", "2", ""), ("1", "2", "")):
+        recalls = armband_recalls(data, f"12345-{fitted}", f"12345-{scored}")
+        cells = " | ".join(f"{value:.2f}" for value in (recalls.mean(), *recalls))
+        lines.append(f"| 12345-{fitted} | 12345-{scored} | {wanted} | {cells} |")
+    return "\n".join(lines)
