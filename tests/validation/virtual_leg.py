@@ -9,20 +9,37 @@ import numpy as np
 from myostation.biomechanics.anthropometry import MODELS
 from myostation.biomechanics.dynamics import NAMES
 from myostation.calibration.limb.model import identification
+from myostation.calibration.limb.protocols import LimbDynamics, RobotDynamics
+from myostation.core.errors import CalibrationError
+from myostation.visit.wizard import Wizard
 from tests.support.limbs import leg_visit, true_leg
 from tests.support.visits import calibrate
 
 TITLE = "Passive identification on the virtual leg (simulated)"
 ORDER = 40
 RUN_S = 20
+MOST_FAULTS = 3
 TOLERANCE = 0.05
 PAPER_RMSE_NM = {"hip": 1.8, "knee": 0.9}
 
 
 def calibrate_leg(visit, run_s):
+    """Returns how many runs ended in a fault, and were begun again as an operator would."""
     calibrate(visit, "rest", rest_s=3)
-    for kind in ("robot", "limb"):
-        calibrate(visit, kind, run_s=run_s, repeats=1)
+    faults = 0
+    for kind in (RobotDynamics, LimbDynamics):
+        wizard = Wizard(visit, kind(visit.context, "", {"run_s": run_s, "repeats": 1}))
+        while not visit.context.valid(kind.kind):
+            try:
+                wizard.accept(wizard.run())
+            except CalibrationError:
+                faults += 1
+                if not visit.status.fault or faults > MOST_FAULTS:
+                    raise
+                visit.wait(8.0)
+                visit.clear_fault()
+                wizard.proceed()
+    return faults
 
 
 def errors(visit, number):
@@ -47,8 +64,10 @@ def misses(parameter_errors, rmse_nm):
 def _row(number, folder):
     visit = leg_visit(folder / f"{number}.h5", number, seed=number, frame_s=0.02)
     try:
-        calibrate_leg(visit, RUN_S)
+        faults = calibrate_leg(visit, RUN_S)
         wrong, scores = errors(visit, number), visit.context.valid("limb").scores
+    except CalibrationError as error:
+        return f"| {number} |{' - |' * 8} no: {error} |"
     finally:
         visit.close()
     rmse_nm = scores["held_out"]["rmse_nm"]
@@ -59,6 +78,7 @@ def _row(number, folder):
     missed = misses(wrong, rmse_nm)
     cells = [
         str(number),
+        str(faults),
         *(f"{error:.3f}" for error in worst),
         f"{scores['kept_share']:.0%}",
         *(f"{rmse_nm[m]['hip']:.2f}, {rmse_nm[m]['knee']:.2f}" for m in ("identified", *MODELS)),
@@ -79,9 +99,9 @@ passive elasticity that the fit assumes, so people will score worse.
 
 Wanted: every J, X and Y within {TOLERANCE} (kg m², kg m), and a gait RMSE under the paper's (1.8 Nm
 at the hip, 0.9 Nm at the knee) and under half of each anthropometric model's. RMSE is in Nm, for
-hip and knee.
+hip and knee; an error is the worst of six parameters. A run that ends in a fault is begun again.
 
-| Wearer | Worst error, robot | Worst error, wearer | Relaxed | Identified | {titles} | Met |
-|---|---|---|---|---|---|---|---|---|
+| Wearer | Faults | Robot's error | Wearer's error | Relaxed | Identified | {titles} | Met |
+|---|---|---|---|---|---|---|---|---|---|
 {rows}
 """
