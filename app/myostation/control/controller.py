@@ -10,6 +10,7 @@ from myostation.core.joint_state import JointState
 from myostation.core.layout import Joint
 from myostation.core.options import Option, Settings, complete
 from myostation.core.outputs import Mode
+from myostation.core.subject import UNKNOWN_JOINT_LIMITS, Limits
 
 
 @dataclass(slots=True)
@@ -20,7 +21,10 @@ class WearerState:
     """By muscle, in the channel's unit."""
     joints: dict[str, JointState] = field(default_factory=dict)
     active: bool = False
-    """Whether commands are being sent. While not, a controller must not wind up."""
+    """Whether commands are sent, or would be in a dry run. While not, nothing may wind up."""
+    dry_run: bool = False
+    sent: dict[str, float] = field(default_factory=dict)
+    """By joint, the command that the actuator really has. Absent means 0."""
 
 
 class Controller(ABC):
@@ -52,6 +56,21 @@ class Controller(ABC):
     def needs(cls, context: Context, settings: Settings) -> tuple[str, ...]:
         """The keys of the calibrations that it runs on."""
 
+    @classmethod
+    def sensed_joints(cls, context: Context, settings: Settings) -> tuple[str, ...]:
+        """The joints whose angle and torque sensors it closes a loop on, driven or not."""
+        return ()
+
+    @classmethod
+    def obstacle(cls, context: Context, settings: Settings) -> str:
+        """Why these settings cannot serve on this rig, whatever is calibrated."""
+        return ""
+
+    def limits(self, joint: str) -> Limits:
+        """The wearer's present limits, which may change while it runs."""
+        subject = self.context.subject
+        return subject.limits_for(joint) if subject else UNKNOWN_JOINT_LIMITS
+
     def begin(self) -> None:  # noqa: B027
         """The operator has pressed Start."""
 
@@ -60,12 +79,24 @@ class Controller(ABC):
         return {}
 
     def adjust(self, settings: Settings) -> None:
-        """Take new settings while running."""
+        """Take new settings while running. Whatever they need is valid."""
         self.settings = complete(self.options, settings)
 
     @abstractmethod
     def step(self, state: WearerState, dt_s: float) -> Mapping[str, float]:
         """Return the wanted command by joint. The supervisor decides what is sent."""
+
+
+class Mechanical(Controller):
+    """One that reads no EMG, so that neither muscles nor electrodes matter to it."""
+
+    @classmethod
+    def joints(cls, context: Context) -> tuple[Joint, ...]:
+        return tuple(j for j in context.layout.joints if context.layout.output(j, cls.mode))
+
+    @classmethod
+    def muscles(cls, context: Context) -> tuple[str, ...]:
+        return ()
 
 
 class Eased:

@@ -28,6 +28,8 @@ class JointCommand:
     wanted: float = 0.0
     sent: float = 0.0
     biting: tuple[Limit, ...] = ()
+    would_send: float = 0.0
+    """In a dry run, what the limits let through. It is 0 at all other times."""
 
 
 def ceiling(limits: Limits, output: Output) -> float:

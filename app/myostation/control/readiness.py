@@ -28,6 +28,8 @@ def calibration_checks(
     if context.subject is None:
         return [Check(False, "Pick a subject on the Subject page.")]
     checks = [Check(True, f"Subject {context.subject.code}, {context.subject.side} side")]
+    if obstacle := controller.obstacle(context, settings):
+        checks.append(Check(False, obstacle))
     for key in controller.needs(context, settings):
         calibration = context.calibrations.get(key)
         if calibration is None:

@@ -27,6 +27,28 @@ class Doubt:
         return self._count >= self._needed
 
 
+class Frozen:
+    """Tells when a torque sensor gives one reading for long, whatever the motor is told."""
+
+    AFTER_S = 0.15
+    _SHARE = 0.05
+    """Of the torque limit. A smaller command may be lost in the drive's friction."""
+
+    def __init__(self) -> None:
+        self._reading_nm = math.nan
+        self._since_s = 0.0
+
+    def update(self, reading_nm: float, sent_nm: float, limits: Limits, dt_s: float) -> None:
+        ignored = abs(sent_nm - reading_nm) > self._SHARE * limits.torque_nm
+        same = reading_nm == self._reading_nm
+        self._reading_nm = reading_nm
+        self._since_s = self._since_s + dt_s * ignored if same else 0.0
+
+    @property
+    def lasting(self) -> bool:
+        return self._since_s >= self.AFTER_S
+
+
 def implausibility(name: str, joint: JointState, limits: Limits) -> str:
     """What is wrong with a joint's angle, from which single spikes are already removed."""
     low, high = limits.range_deg

@@ -41,6 +41,7 @@ class Supervisor:
         self._active_s = 0.0
         self.state = State.DISCONNECTED
         self.fault = ""
+        self.dry_run = False
         self.limits: Mapping[str, Limits] = {}
         self.commands: dict[str, JointCommand] = {}
 
@@ -62,6 +63,7 @@ class Supervisor:
         except DeviceError:
             self._actuators.make_safe()
             raise
+        self.end_dry_run("The dry run ended on arming.")
         self._outputs = outputs
         self._move(Trigger.ARM, "Armed by the operator.")
 
@@ -69,6 +71,21 @@ class Supervisor:
         self._require(Trigger.START)
         self._active_s = 0.0
         self._move(Trigger.START, "Started by the operator.")
+
+    def begin_dry_run(self, outputs: Mapping[str, Output]) -> None:
+        """Limit commands as if active, from the start of the ramp. No output is enabled."""
+        if self.state.is_live:
+            raise SafetyError("Stop the robot before you begin a dry run.")
+        self._outputs, self._active_s, self.commands = outputs, 0.0, {}
+        if not self.dry_run:
+            self.dry_run = True
+            self._report(self.state, "A dry run began: commands are computed, and none is sent.")
+
+    def end_dry_run(self, cause: str) -> None:
+        if self.dry_run:
+            self.dry_run = False
+            self.commands = {j: JointCommand(c.wanted) for j, c in self.commands.items()}
+            self._report(self.state, cause)
 
     def stop(self, cause: str) -> None:
         if not self._move(Trigger.STOP, cause):
@@ -88,25 +105,16 @@ class Supervisor:
 
         The controller also runs while nothing is sent, so that its wishes can be watched first.
         """
-        wearer.active = self.state is State.ACTIVE
+        wearer.active, wearer.dry_run = self.state is State.ACTIVE or self.dry_run, self.dry_run
+        wearer.sent = {joint: command.sent for joint, command in self.commands.items()}
         wanted = self._ask(controller, wearer, dt_s)
-        if self.state is State.ACTIVE:
+        commands = {joint: JointCommand(value) for joint, value in wanted.items()}
+        if self.state is State.ACTIVE or self.dry_run:
             dt_s = min(dt_s, MAX_STEP_S)
             self._active_s += dt_s
-            self.commands = {
-                joint: limit_command(
-                    wanted[joint],
-                    self.commands.get(joint, JointCommand()).sent,
-                    wearer.joints[joint],
-                    self.limits[joint],
-                    output,
-                    self._active_s / RAMP_S,
-                    dt_s,
-                )
-                for joint, output in self._outputs.items()
-            }
-        else:
-            self.commands = {joint: JointCommand(value) for joint, value in wanted.items()}
+            for joint in self._outputs.keys() & wanted.keys():
+                commands[joint] = self._limited(joint, wanted[joint], wearer, dt_s)
+        self.commands = commands
         if self.state.is_live:
             try:
                 self._actuators.command(
@@ -114,6 +122,19 @@ class Supervisor:
                 )
             except DeviceError as error:
                 self.trip(str(error))
+
+    def _limited(self, joint: str, wanted: float, wearer: WearerState, dt_s: float) -> JointCommand:
+        last = self.commands.get(joint, JointCommand())
+        command = limit_command(
+            wanted,
+            last.would_send if self.dry_run else last.sent,
+            wearer.joints[joint],
+            self.limits[joint],
+            self._outputs[joint],
+            self._active_s / RAMP_S,
+            dt_s,
+        )
+        return JointCommand(wanted, 0.0, command.biting, command.sent) if self.dry_run else command
 
     def _ask(
         self, controller: Controller | None, wearer: WearerState, dt_s: float

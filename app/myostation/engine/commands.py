@@ -13,7 +13,10 @@ COMMANDS = "commands"
 
 
 def command_stream(layout: Layout) -> StreamInfo | None:
-    """Wanted and sent, for each output. Sent is 0 while the output is in its safe state."""
+    """Wanted and sent, for each output. Sent is 0 while the output is in its safe state.
+
+    In a dry run, wanted is what would have been sent.
+    """
     channels = tuple(
         Channel(f"{output.name} {which}", Kind.COMMAND, output.mode.unit)
         for output in layout.outputs
@@ -30,7 +33,9 @@ class CommandTrace:
         self._columns = {joint: 2 * layout.outputs.index(out) for joint, out in outputs.items()}
         self._held = [0.0] * 2 * len(layout.outputs)
 
-    def extend(self, paced: list[Block], commands: Mapping[str, JointCommand]) -> list[Block]:
+    def extend(
+        self, paced: list[Block], commands: Mapping[str, JointCommand], dry_run: bool = False
+    ) -> list[Block]:
         if not self._held:
             return []
         blocks = [
@@ -38,12 +43,13 @@ class CommandTrace:
         ]
         for block in blocks:
             block.samples[:] = self._held
-        self.hold(commands)
+        self.hold(commands, dry_run)
         blocks[-1].samples[-1] = self._held
         return blocks
 
-    def hold(self, commands: Mapping[str, JointCommand]) -> None:
+    def hold(self, commands: Mapping[str, JointCommand], dry_run: bool = False) -> None:
         """These are in force from the next sample on."""
         for joint, column in self._columns.items():
             command = commands.get(joint) or JointCommand()
-            self._held[column : column + 2] = command.wanted, command.sent
+            wanted = command.would_send if dry_run else command.wanted
+            self._held[column : column + 2] = wanted, command.sent

@@ -1,9 +1,11 @@
 """Everything that keeps a controller from being armed, or makes it stop."""
 
+import math
+
 from myostation.calibration.context import Context
 from myostation.control.controller import Controller
 from myostation.control.readiness import Check, calibration_checks, joint_outputs, rig_check
-from myostation.control.sensors import implausibility
+from myostation.control.sensors import Frozen, implausibility
 from myostation.core.options import Settings
 from myostation.engine.links import Links
 from myostation.engine.pipeline import Pipeline
@@ -25,6 +27,8 @@ class Guard:
         self.outputs = joint_outputs(controller, context)
         subject = context.subject
         self.limits = {j: subject.limits_for(j) for j in self.outputs} if subject else {}
+        sensed = controller.sensed_joints(context, settings) if subject else ()
+        self._sensed = {j: (subject.limits_for(j), Frozen()) for j in sensed if subject}
         calibrations = calibration_checks(controller, context, settings)
         self.calibrated = all(check.passed for check in calibrations)
         watchdog = links.watchdog_problem([output.name for output in self.outputs.values()])
@@ -42,6 +46,19 @@ class Guard:
             problem = self._sensor_problem()
             checks.append(Check(not problem, problem or "Joints are within their ranges"))
         return tuple(checks)
+
+    def continuing(self, earlier: "Guard") -> "Guard":
+        """Keep its suspicions, so that turning a knob does not excuse a sensor."""
+        for joint in self._sensed.keys() & earlier._sensed.keys():
+            self._sensed[joint] = self._sensed[joint][0], earlier._sensed[joint][1]
+        return self
+
+    def watch(self, live: bool, dt_s: float) -> None:
+        """Call after each control step."""
+        wearer = self._pipeline.wearer
+        for joint, (limits, frozen) in self._sensed.items():
+            reading_nm = wearer.joints[joint].actuator_torque_nm if live else math.nan
+            frozen.update(reading_nm, wearer.sent.get(joint, 0.0), limits, dt_s)
 
     def hazard(self) -> str:
         return self._links.hazard() or self._electrode_problem() or self._sensor_problem()
@@ -69,4 +86,15 @@ class Guard:
                 joint, state, limits
             ):
                 return problem
+        for joint, (limits, frozen) in self._sensed.items():
+            state = self._pipeline.wearer.joints[joint]
+            if joint not in self.limits and (
+                problem := self._pipeline.broken_sensor(joint)
+                or implausibility(joint, state, limits)
+            ):
+                return problem
+            if math.isnan(state.actuator_torque_nm):
+                return f"The {joint} torque is not being measured. Check its sensor and unit."
+            if frozen.lasting:
+                return f"The {joint} torque sensor does not follow the motor. Check the sensor."
         return ""

@@ -8,6 +8,7 @@ from typing import Any
 
 from myostation.calibration.context import Context
 from myostation.control.controller import Controller
+from myostation.control.jog import Jog
 from myostation.control.readiness import Check
 from myostation.control.registry import DEFAULT_CONTROLLER, controller_named
 from myostation.control.states import State
@@ -68,7 +69,7 @@ class Engine:
     def step(self) -> None:
         self._obey_stop()
         # A stop between two blocks of samples has changed what is in force.
-        self._trace.hold(self.supervisor.commands)
+        self._trace.hold(self.supervisor.commands, self.supervisor.dry_run)
         blocks = self.links.read(_READ_TIMEOUT_S)
         read_s = time.perf_counter()
         for block in blocks:
@@ -80,9 +81,12 @@ class Engine:
             dt_s = sum(len(block.samples) for block in paced) / lead.rate_hz
             self._pipeline.estimate(paced, dt_s)
             self.supervisor.step(self._controller, self._pipeline.wearer, dt_s)
+            self._guard.watch(self.supervisor.state.is_live, dt_s)
             if self.supervisor.state.is_live:
                 self._latencies_s.append(time.perf_counter() - read_s)
-            for block in self._trace.extend(paced, self.supervisor.commands):
+            for block in self._trace.extend(
+                paced, self.supervisor.commands, self.supervisor.dry_run
+            ):
                 self.ring.tracks[block.stream].write(block.first, block.samples)
                 blocks.append(block)
         self._logbook.record(blocks, self.links.time_s)
@@ -111,6 +115,7 @@ class Engine:
         if self._stops != self._signals.stops:
             self._stops = self._signals.stops
             self.supervisor.stop("Stopped by the operator.")
+            self.supervisor.end_dry_run("The dry run was ended by STOP.")
 
     def handle(self, request: m.Request) -> None:
         """Raises a `MyoStationError` to refuse."""
@@ -129,6 +134,10 @@ class Engine:
                 self.supervisor.start()
                 if self._controller:
                     self._controller.begin()
+            case m.SetDryRun(on):
+                self._set_dry_run(on)
+            case m.JogJoint(joint, direction):
+                self._jog(joint, direction)
             case m.ClearFault():
                 self.supervisor.clear()
             case m.OpenSession(path):
@@ -168,6 +177,32 @@ class Engine:
         self._note_limits()
         self._note_settings()
 
+    def _set_dry_run(self, on: bool) -> None:
+        if not on:
+            self.supervisor.end_dry_run("The dry run was ended by the operator.")
+        elif self._controller is None:
+            missing = next(check.text for check in self._guard.checks() if not check.passed)
+            raise SafetyError(f"Cannot begin a dry run. {missing}")
+        elif not self.supervisor.dry_run:
+            self.supervisor.begin_dry_run(self._guard.outputs)
+            self._controller.begin()
+            self._note_settings()
+
+    def _jog(self, joint: str, direction: int) -> None:
+        if direction not in (-1, 0, 1):
+            raise InputError(f"The direction of a jog must be -1, 0 or 1, not {direction}.")
+        jog, supervisor = self._controller, self.supervisor
+        if isinstance(jog, Jog) and (supervisor.state is State.ACTIVE or supervisor.dry_run):
+            before = jog.moving
+            jog.press(joint, direction)
+            if direction and jog.moving != before:
+                text = (
+                    f"Jog: the {joint} towards {'larger' if direction > 0 else 'smaller'} angles."
+                )
+                self._note("setting", text, {"joint": joint, "direction": direction})
+        elif direction:
+            raise SafetyError(f"To jog, choose {Jog.title}, then arm and start.")
+
     def _start_trial(self, attributes: Mapping[str, Any], duration_s: float | None) -> None:
         layout = self._context.layout
         described = {
@@ -198,7 +233,8 @@ class Engine:
         old, new = self._context, replace(context, layout=self._context.layout)
         if old.chain != new.chain:
             self._refuse_while_recording("change the envelope filter")
-        if _without_limits(new) != _without_limits(old):
+        only_limits = _without_limits(new) == _without_limits(old)
+        if not only_limits:
             self._refuse_while_live("change anything but limits and gains")
         self._context = new
         if old.chain != new.chain:
@@ -206,21 +242,24 @@ class Engine:
             self._note("setting", f"Envelope filter: {new.chain.title}.", new.chain.to_dict())
         self._pipeline.calibrate(new)
         limits = self._guard.limits
-        self._prepare(keep_controller=self.supervisor.state.is_live)
+        running = self.supervisor.state.is_live or self.supervisor.dry_run
+        self._prepare(keep_controller=running and only_limits)
         self._logbook.describe(new, self.links)
         if self._guard.limits != limits:
             self._note_limits()
 
     def _set_controller(self, kind: type[Controller], given: Settings) -> None:
         settings = complete(kind.options, given)
+        guard = Guard(kind, settings, self._context, self.links, self._pipeline)
         same = kind is self._kind and self._controller is not None
-        same = same and kind.needs(self._context, settings) == kind.needs(
-            self._context, self._settings
-        )
+        if same and self.supervisor.state.is_live and not guard.calibrated:
+            missing = next(check.text for check in guard.checks() if not check.passed)
+            raise SafetyError(f"Stop the robot before you choose this. {missing}")
         if not same:
             self._refuse_while_live("change the controller")
         self._kind, self._settings = kind, settings
-        if same and self._controller:
+        if same and guard.calibrated and self._controller:
+            self._guard = guard.continuing(self._guard)
             self._controller.adjust(settings)
         else:
             self._prepare()
@@ -235,9 +274,13 @@ class Engine:
 
     def _prepare(self, keep_controller: bool = False) -> None:
         context = self._context
-        self._guard = Guard(self._kind, self._settings, context, self.links, self._pipeline)
+        guard = Guard(self._kind, self._settings, context, self.links, self._pipeline)
+        self._guard: Guard = guard.continuing(self._guard) if keep_controller else guard
         self.supervisor.limits = self._guard.limits
-        if not keep_controller:
+        if keep_controller and self._controller:
+            self._controller.context = context
+        else:
+            self.supervisor.end_dry_run("The dry run ended, as the set-up was changed.")
             self._trace = CommandTrace(context.layout, self._guard.outputs)
             ready = self._guard.calibrated
             self._controller = self._kind(context, self._settings) if ready else None
@@ -309,6 +352,7 @@ class Engine:
             trial=self._logbook.trial_status(time_s),
             storage_error=self._logbook.error,
             playback=self.links.playback,
+            dry_run=self.supervisor.dry_run,
         )
         events, self._events = tuple(self._events), []
         return m.Report(status, events)

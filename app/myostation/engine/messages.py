@@ -72,6 +72,17 @@ class Start:
 
 
 @dataclass(frozen=True, slots=True)
+class SetDryRun:
+    on: bool
+
+
+@dataclass(frozen=True, slots=True)
+class JogJoint:
+    joint: str
+    direction: int
+
+
+@dataclass(frozen=True, slots=True)
 class ClearFault:
     pass
 
@@ -133,6 +144,8 @@ Request = (
     | SetController
     | Arm
     | Start
+    | SetDryRun
+    | JogJoint
     | ClearFault
     | OpenSession
     | FlushSession
@@ -196,6 +209,7 @@ class Status:
     """The one running, or else the last."""
     storage_error: str = ""
     playback: Playback | None = None
+    dry_run: bool = False
 
     @property
     def recording(self) -> bool:

@@ -69,7 +69,8 @@ class Visit:
 
     @property
     def has_content(self) -> bool:
-        return bool(self.trials or self.accepted)
+        """A stored calibration of the robot alone is no reason to keep a session."""
+        return bool(self.trials) or any(c.subject or c.trials for c in self.accepted)
 
     def poll(self) -> None:
         self.events += self.engine.poll()
@@ -291,6 +292,18 @@ class Visit:
 
     def start(self) -> None:
         self._call(m.Start(self.stops))
+
+    def set_dry_run(self, on: bool) -> None:
+        """Compute and limit commands as if active, and send none. Arming or STOP ends it."""
+        self._call(m.SetDryRun(on))
+
+    def jog(self, joint: str, direction: int) -> None:
+        """Move a joint towards larger (1) or smaller (-1) angles, or end the motion (0).
+
+        The `jog` controller must be active. Unless this is called again within 150 ms, the motion
+        ends by itself and the joint is held.
+        """
+        self._call(m.JogJoint(joint, direction))
 
     def stop(self) -> None:
         """STOP. It never waits, and may be called from any thread."""

@@ -1,0 +1,40 @@
+"""A controller's settings as it should use them: each glides to a new value."""
+
+from collections.abc import Sequence
+
+from myostation.control.controller import Eased
+from myostation.core.options import Number, Option, Settings
+
+
+class Dials:
+    """A choice becomes a weight for each of its values, so that one fades into another."""
+
+    def __init__(self, options: Sequence[Option], settings: Settings) -> None:
+        self._options = options
+        self._eased = {key: Eased(value) for key, value in self._targets(settings).items()}
+
+    def turn(self, settings: Settings, dt_s: float) -> None:
+        for key, target in self._targets(settings).items():
+            eased = self._eased[key]
+            if abs(eased.towards(target, dt_s) - target) < 1e-5:
+                eased.value = target
+
+    def __getitem__(self, key: str) -> float:
+        return self._eased[key].value
+
+    def share(self, key: str) -> float:
+        """A percentage, from 0 to 1."""
+        return self[key] / 100
+
+    def weight(self, key: str, value: str) -> float:
+        return self[f"{key}={value}"]
+
+    def _targets(self, settings: Settings) -> dict[str, float]:
+        targets = {}
+        for option in self._options:
+            chosen = settings[option.key]
+            if isinstance(option, Number):
+                targets[option.key] = float(chosen)
+            else:
+                targets |= {f"{option.key}={v}": float(v == chosen) for v in option.choices}
+        return targets
