@@ -32,7 +32,7 @@ class AssistanceTest(Protocol):
         "The subject does the same task without and with the robot's help. It shows how much "
         "effort the robot takes over, and whether the movement stays as well controlled."
     )
-    file_hint = "This test needs the robot, so recordings cannot stand in for it."
+    file_hint = ""
 
     def __init__(
         self,
@@ -159,4 +159,4 @@ class AssistanceTest(Protocol):
         return outcome_of(done, self.context, self.script, method, parameters)
 
     def fit_files(self, recordings: Sequence[Recording]) -> Outcome:
-        raise CalibrationError(self.file_hint)
+        raise CalibrationError("This test needs the robot, so recordings cannot stand in for it.")

@@ -1,0 +1,92 @@
+import json
+import signal
+
+import h5py
+import pytest
+
+from myostation.calibration.protocol import Control
+from myostation.cli.main import main
+from myostation.devices.rig_file import find_rig
+from myostation.visit.assistance.unattended import assist
+from myostation.visit.wizard import Wizard
+
+
+def run(capfd, folder, words):
+    rig, controller, *rest = words.split()
+    out = str(folder / "x.h5")
+    status = main(["assist", "--rig", rig, "--controller", controller, *rest, "--out", out])
+    text, errors = capfd.readouterr()
+    return status, text, errors.splitlines()
+
+
+def test_the_pneumatic_elbow_takes_most_of_a_load_and_the_session_holds_it_all(capfd, tmp_path):
+    status, text, errors = run(capfd, tmp_path, "virtual-elbow pneumatic --load-kg 5 --json")
+    assert (status, errors) == (0, [])
+    result = json.loads(text)
+    assert result["simulated"]
+    assert result["peak_reduction_percent"] >= 60
+    assert result["mean_reduction_percent"] >= 60
+    assert result["overshoot_deg"] < 5
+    assert result["tracking_rmse_deg"] < 5
+    assert [path.name for path in tmp_path.iterdir()] == ["x.h5"]
+    with h5py.File(tmp_path / "x.h5") as session:
+        trials = [(t.attrs["condition"], t.attrs["load_kg"]) for t in session["trials"].values()]
+        kinds = {name.partition("-")[0] for name in session["calibrations"]}
+    assert [t for t in trials if t[0] != "calibration"] == [("unassisted", 5), ("assisted", 5)]
+    assert kinds >= {"exertion", "assistance"}
+
+
+def test_a_seed_repeats_exactly_and_a_rate_of_zero_gives_no_help(tmp_path):
+    control = Control("proportional", {"assist_percent": 0})
+    settings = {"task": "rapid", "lead_in_s": 0, "load_kg": 2}
+    first, second = (
+        assist(find_rig("virtual-elbow"), control, tmp_path / name, settings, seed=3).scores
+        for name in ("a.h5", "b.h5")
+    )
+    assert first == second
+    assert abs(first["mean_reduction_percent"]) < 8
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("virtual-leg pneumatic", "does not suit virtual-leg"),
+        ("virtual-leg fuzzy-neuro", "does not suit virtual-leg"),
+        ("virtual-elbow tracking", "Choose from: "),
+        ("virtual-elbow magic", "no controller 'magic'"),
+        ("virtual-leg proportional --load-kg 3", "is a leg"),
+        ("virtual-elbow pneumatic --load-kg nan", "between 0 and 10 kg"),
+        ("virtual-elbow pneumatic --task drinking", "Task must be one of hold"),
+        ("virtual-elbow pneumatic --assist 120", "not a rate"),
+        ("virtual-wrist fuzzy-neuro --assist 0.99", "not 99"),
+        ("virtual-wrist fuzzy-neuro --assist 99", "not 99"),
+        ("virtual-elbow pneumatic --seed -1", "seed must be"),
+    ],
+)
+def test_a_refusal_is_one_line_before_any_wizard(capfd, tmp_path, monkeypatch, words, cause):
+    monkeypatch.delattr(Wizard, "run")
+    status, text, (line,) = run(capfd, tmp_path, words)
+    assert (status, text) == (2, "")
+    assert cause in line
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_file_is_never_overwritten(capfd, tmp_path):
+    (tmp_path / "x.h5").write_text("mine")
+    status, _, (line,) = run(capfd, tmp_path, "virtual-elbow pneumatic")
+    assert status == 2
+    assert "already exists" in line
+    assert (tmp_path / "x.h5").read_text() == "mine"
+
+
+def test_ctrl_c_leaves_nothing_behind(capfd, tmp_path, monkeypatch):
+    tick = Wizard.tick
+
+    def interrupted(wizard):
+        tick(wizard)
+        if wizard.visit.status.recording:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Wizard, "tick", interrupted)
+    assert run(capfd, tmp_path, "virtual-elbow pneumatic") == (130, "", [])
+    assert not list(tmp_path.iterdir())
