@@ -94,7 +94,8 @@ class Plant:
                 # An effort needs something to push against, so the operator resists by hand.
                 lock.close(angle, angle, velocity, time_s)
         self._forcing.worn = cue.worn
-        self._wants_load = cue.worn and cue.action in (Action.FREE, Action.ANGLE)
+        strapped_on = cue.action is Action.RELAX and bool(cue.load_kg)
+        self._wants_load = cue.worn and (strapped_on or cue.action in (Action.FREE, Action.ANGLE))
         if self._anatomy.has_hand:
             self._load_kg = self._usual_kg if cue.load_kg is None else cue.load_kg
             self._handled_kg = max(self._load_kg, self._forcing.load_kg)

@@ -10,18 +10,20 @@ from myostation.simulation.noise import Draws
 from myostation.simulation.timing import lag_share
 
 SUPPLY_BAR = 6.0
-PULLEY_M = 0.05
-LENGTH_M = 0.6
+PULLEY_M = 0.055
+LENGTH_M = 0.66
 DEAD_ZONE_PERCENT = 15.0
 _FULLY_OPEN_PERCENT = 85.0
 """Pauses shorter than the valve's switching time no longer shut it."""
 _AIR_BAR = 1.013
 _FLOW_L_PER_S = 100 / 60
 """Of free air through a Festo MHE2, choked, at the supply pressure."""
+_INLET_SHARE = 0.63
+"""A throttle on the supply keeps the fastest lift comfortable. Venting is not throttled."""
 _CRITICAL_RATIO = 0.4
 _VALVE_LAG_S = 0.015
 """Half a PWM period, the switching time and the hose."""
-_REST_VOLUME_L = 0.2
+_REST_VOLUME_L = 0.21
 _SWELL_PER_PERCENT = 0.05
 _STRAIGHT_PERCENT = 0.5
 """The contraction at angle zero, at which a vented muscle is just slack."""
@@ -72,8 +74,11 @@ class PneumaticMuscle:
         if self.pressure_bar == 0.0 and self._opening <= 0.0:
             return 0.0
         inside_bar = self.pressure_bar + _AIR_BAR
-        ends = (SUPPLY_BAR + _AIR_BAR, inside_bar) if self._opening > 0 else (inside_bar, _AIR_BAR)
-        gained_l = self._opening * _flow_l_per_s(*ends) * dt_s
+        if self._opening > 0:
+            flow_l_per_s = _INLET_SHARE * _flow_l_per_s(SUPPLY_BAR + _AIR_BAR, inside_bar)
+        else:
+            flow_l_per_s = _flow_l_per_s(inside_bar, _AIR_BAR)
+        gained_l = self._opening * flow_l_per_s * dt_s
         # Isothermal: pressure times volume changes only by the air that passes a valve.
         inside_bar = (inside_bar * before_l + _AIR_BAR * gained_l) / self._volume_l
         self.pressure_bar = max(inside_bar - _AIR_BAR, 0.0)
