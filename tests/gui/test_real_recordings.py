@@ -73,7 +73,7 @@ def test_replayed_emg_drives_an_actuator_and_is_stored_exactly(
         user.click(frame.from_replay)
         user.click(frame.accept)
         control = user.go("control")
-        user.type(control.options.fields["assist_percent"], "10")
+        user.type(control.choice.options.fields["assist_percent"], "10")
 
         slider, duration_s = user.window.replay.position, user.visit.status.playback.duration_s
         slider.setValue(round(slider.maximum() * start_s / duration_s))

@@ -24,7 +24,7 @@ def interrupt(user, key, press):
     wizard = user.workspace.wizard
     user.run_steps(frame, until=lambda _: wizard.phase in (Phase.EASING_IN, Phase.MEASURING))
     assert user.visit.status.recording
-    assert user.visit.status.state.is_live == bool(wizard.step.drive)
+    assert user.visit.status.state.is_live == wizard.step.powered
     user.click(press(frame))
     user.wait(0.2)
     assert user.visit.status.state == "idle"

@@ -6,13 +6,14 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit
 
+from myostation.devices.rig_file import find_rig
 from myostation.engine.client import SimulatedEngine
 from myostation.engine.messages import Rewire
 from myostation.engine.process import ProcessEngine
 from myostation.gui.main_window import MainWindow
 from myostation.gui.workspace import Workspace
 from myostation.visit.wizard import Phase
-from tests.support.visits import assume_mvc, quick
+from tests.support.visits import SUBJECT, assume_mvc, quick
 
 
 class QuickEngine(SimulatedEngine):
@@ -131,7 +132,7 @@ class Clinician:
     def start_step(self, frame):
         self.wait_until(frame.proceed.isEnabled, 5.0)
         self.click(frame.proceed)
-        if self.workspace.wizard.step.drive:
+        if self.workspace.wizard.step.powered:
             dialog = self.dialog()
             self.click(dialog.confirm)
             self.click(dialog.ok)
@@ -173,6 +174,18 @@ class Clinician:
         self.click(frame.go)
         self.run_steps(frame)
         self.click(frame.accept)
+
+    def open_panel(self, rig="virtual-elbow", controller="proportional", mvc=True):
+        """The control panel of a virtual rig, with no wizard run."""
+        self.workspace.connect_rig(find_rig(rig), SUBJECT)
+        self.settle()
+        self.wait(0.5)
+        if mvc:
+            assume_mvc(self.visit)
+        page = self.go("control")
+        page.choice.controller.choose(controller)
+        self.settle()
+        return page
 
     def arm(self):
         panel = self.go("control").arming

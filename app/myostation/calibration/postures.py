@@ -72,7 +72,10 @@ _TESTS = {
     "knee": _Test(
         Posture({"hip": 90.0, "knee": -90.0}),
         ("extension", "flexion"),
-        ("Kick forwards to straighten your knee", "Pull your heel back under you"),
+        (
+            "Press your shin forwards, as if to straighten your knee",
+            "Pull your heel back under you",
+        ),
         ("vastus medialis and rectus femoris", "semitendinosus and gastrocnemius"),
         0.5,
     ),

@@ -73,7 +73,7 @@ class TryOut:
 class Protocol(ABC):
     kind: ClassVar[str]
     title: ClassVar[str]
-    purpose: ClassVar[str]
+    purpose: str
     file_hint: ClassVar[str]
     """What recordings must hold to stand in for the live steps."""
     personal: ClassVar[bool] = True

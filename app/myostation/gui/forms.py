@@ -11,8 +11,10 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSizePolicy, QWidget
 from myostation.core.options import Number, Option, Settings
 from myostation.core.outputs import Mode
 from myostation.core.subject import Limits
-from myostation.gui.layouts import form, row
+from myostation.gui.layouts import column, form, row
 from myostation.gui.widgets.basics import label, plain_tip
+
+_NARROW_FIELD_PX = 140
 
 
 class NumberBox(QDoubleSpinBox):
@@ -77,10 +79,11 @@ class ChoiceBox(QComboBox):
 class OptionsForm(QWidget):
     edited = Signal()
 
-    def __init__(self, options: Sequence[Option], settings: Settings) -> None:
+    def __init__(self, options: Sequence[Option], settings: Settings, narrow: bool = False) -> None:
+        """With `narrow`, titles wrap and each choice takes a line of its own."""
         super().__init__()
         self.fields: dict[str, NumberBox | ChoiceBox] = {}
-        layout = form()
+        self._form = layout = form()
         self.setLayout(layout)
         for option in options:
             field: NumberBox | ChoiceBox
@@ -93,9 +96,21 @@ class OptionsForm(QWidget):
                 field.chosen.connect(self.edited)
             field.setToolTip(plain_tip(option.help))
             field.setAccessibleName(option.title)
-            layout.addRow(label(option.title), field)
+            title = label(option.title, wrap=narrow)
+            if not narrow:
+                layout.addRow(title, field)
+            elif isinstance(field, ChoiceBox):
+                layout.addRow(column(title, field, spacing=2))
+            else:
+                field.setFixedWidth(_NARROW_FIELD_PX)
+                layout.addRow(row((title, 1), field, spacing=6))
             self.fields[option.key] = field
         self.show_settings(settings)
+
+    def show_first(self, count: int) -> None:
+        """Fold the rest away. They keep their values."""
+        for place in range(self._form.rowCount()):
+            self._form.setRowVisible(place, place < count)
 
     def show_settings(self, settings: Settings) -> None:
         self.blockSignals(True)

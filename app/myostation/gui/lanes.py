@@ -118,12 +118,14 @@ def torque_lanes(visit: Visit) -> list[Lane]:
     return lanes
 
 
-def command_lanes(visit: Visit) -> list[Lane]:
+def command_lanes(visit: Visit, only: str = "") -> list[Lane]:
+    """For one joint, or for all."""
     lanes, layout = [], visit.layout
     for joint in visit.controller.joints(visit.context):
-        if output := layout.output(joint, visit.controller.mode):
+        if only in ("", joint.name) and (output := layout.output(joint, visit.controller.mode)):
             column = 2 * layout.outputs.index(output)
-            wanted = Trace(COMMANDS, column, "wanted", muted=True)
+            name = "would send" if visit.status.dry_run else "wanted"
+            wanted = Trace(COMMANDS, column, name, muted=True)
             traces = (wanted, Trace(COMMANDS, column + 1, "sent", 2))
             title = f"{joint.name} command"
             lanes.append(Lane(title, output.mode.unit, traces, min_span=2, weight=1.3))

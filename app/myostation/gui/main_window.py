@@ -46,7 +46,7 @@ class MainWindow(QMainWindow):
             "subject": SubjectPage(workspace, self.connector),
             "signals": SignalsPage(workspace),
             "calibrate": CalibratePage(workspace, self.cue_window),
-            "control": ControlPage(workspace),
+            "control": ControlPage(workspace, self.cue_window),
             "review": ReviewPage(workspace),
         }
         self._stack = QStackedWidget()

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QSettings, Qt, QTimer, Signal
 
 from myostation.core.errors import InputError, MyoStationError
 from myostation.core.log import log_path
+from myostation.core.options import Settings
 from myostation.core.paths import data_home
 from myostation.core.subject import Subject
 from myostation.devices.rig import Rig
@@ -21,6 +22,7 @@ from myostation.signals.chains import PRESETS
 from myostation.storage.journal import journal_path
 from myostation.storage.session import SessionSummary, export_session, finish_session
 from myostation.storage.subjects import SubjectStore
+from myostation.visit.biofeedback import Biofeedback
 from myostation.visit.visit import Visit
 from myostation.visit.wizard import Wizard
 
@@ -51,6 +53,8 @@ class Workspace(QObject):
     unsaved = Signal(object, str)
     """A session whose journal could not be converted, and why."""
     page_wanted = Signal(str)
+    wizard_wanted = Signal(object, object)
+    """A `Protocol`, and what remakes it with other settings or None."""
     moved_on = Signal()
     """The operator has gone on to something else, so the last message is stale."""
 
@@ -62,6 +66,8 @@ class Workspace(QObject):
         self.subject: Subject | None = None
         self.visit: Visit | None = None
         self.wizard: Wizard | None = None
+        self.biofeedback: Biofeedback | None = None
+        self._biofeedback_basis: object = None
         self.calibrating = False
         self.task: Task | None = None
         self.plan = TrialPlan()
@@ -75,6 +81,7 @@ class Workspace(QObject):
                 self.visit.poll()
                 if self.wizard:
                     self.wizard.tick()
+                self._tick_biofeedback()
         if self.task and self.task.finished:
             self._deliver()
         self.ticked.emit()
@@ -109,6 +116,36 @@ class Workspace(QObject):
         if self.is_live:
             return "Stop the robot first."
         return "Stop recording first." if self.visit and self.visit.status.recording else ""
+
+    # Biofeedback
+
+    def begin_biofeedback(self, settings: Settings) -> None:
+        if self.visit:
+            self.biofeedback = Biofeedback(self.visit, settings)
+            self._biofeedback_basis = self._set_up()
+            if self.biofeedback.setup:
+                self.message.emit(self.biofeedback.setup, Tone.ACCENT)
+
+    def end_biofeedback(self) -> None:
+        biofeedback, self.biofeedback = self.biofeedback, None
+        if biofeedback:
+            biofeedback.close()
+
+    def _set_up(self) -> object:
+        """What a biofeedback target was made for."""
+        context = self.visit.context if self.visit else None
+        return context and (context.layout, context.subject, context.valid("mvc"))
+
+    def _tick_biofeedback(self) -> None:
+        if not self.biofeedback:
+            return
+        if self.calibrating or self._set_up() != self._biofeedback_basis:
+            self.end_biofeedback()
+            self.message.emit("Biofeedback has ended, as the set-up changed.", Tone.ACCENT)
+        elif self.biofeedback.running:
+            self.biofeedback.tick()
+        else:
+            self.end_biofeedback()
 
     # Errors and slow work
 
@@ -215,12 +252,12 @@ class Workspace(QObject):
         for stored in self.store.calibrations(""):
             if not visit.context.valid(stored.key) and not visit.reuse_obstacle(stored):
                 visit.reuse(stored)
-                # Nobody has done anything yet, so this is no reason to keep the session.
-                visit.accepted.pop()
 
     def finish_visit(self, then: Callable[[], object] = lambda: None) -> None:
         """Stop, disconnect and write the session file. `then` runs unless that fails."""
         self.stop()
+        with self.attempt():
+            self.end_biofeedback()
         visit, wizard = self.visit, self.wizard
         self.visit, self.wizard, self.calibrating = None, None, False
         session = visit.session if visit and visit.has_content else None

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from myostation.gui.widgets.meters import CommandMeter, Countdown, LevelMeter, TargetTrack
+from myostation.gui.widgets.meters import Countdown, LevelMeter, TargetTrack
 
 
 @pytest.mark.parametrize(
@@ -22,18 +22,6 @@ def test_level_fills_its_share_and_turns_good_on_target(shown, ink, colours):
     meter.set(14.5, 20, 15, "")
     assert len(ink(meter, colours.accent)[0]) == 0
     assert len(ink(meter, colours.good)[0]) > 4000
-
-
-def test_command_bar_points_the_way_of_its_sign_and_flags_the_limit(shown, ink, colours):
-    meter = shown(CommandMeter(), 400, 72)
-    meter.set(-6, -6, 10, "Nm")
-    rows, columns = ink(meter, colours.accent)
-    assert (columns[rows == 40].min(), columns[rows == 40].max()) == pytest.approx(
-        (103, 200), abs=4
-    )
-    assert len(ink(meter, colours.warning)[0]) == 0
-    meter.set(15, 10, 10, "Nm")
-    assert len(ink(meter, colours.warning)[0]) > 20
 
 
 def test_cursor_sits_on_the_target_when_the_subject_matches_it(shown, ink, colours):

@@ -170,7 +170,7 @@ def _relaxation(runs: Sequence[Run]) -> Iterator[Finding]:
     for run in runs:
         share = float(run.kept.mean())
         text = (
-            f"Too few relaxed samples: {share:.0%} of {run.name} can be used. "
+            f"Too few relaxed samples: {100 * share:.0f} % of {run.name} can be used. "
             "Ask the wearer to let go, and repeat it."
         )
         others = [other for other in runs if other.counted == run.counted]

@@ -33,7 +33,7 @@ def robot_outcome(found: Identification, runs: Sequence[Run], joints: Sequence[s
         figures=tuple(_fitted_figures(found, runs, joints)),
         tables=(
             _parameter_table(found, {}),
-            Table(header, tuple((j, *(f"{v:.2f}" for v in values)) for j, *values in rows)),
+            Table(header, tuple((j, *(f"{v:z.2f}" for v in values)) for j, *values in rows)),
         ),
     )
 
@@ -56,7 +56,7 @@ def limb_outcome(
         list(_fitted_figures(found, runs, joints)),
         [_parameter_table(found, estimates)],
     )
-    relaxed = f"The subject was relaxed for {found.kept_share:.0%} of the fitted runs."
+    relaxed = f"The subject was relaxed for {100 * found.kept_share:.0f} % of the fitted runs."
     summary = f"No run was left over to test the model on. {relaxed}"
     if test is not None:
         models = {IDENTIFIED: found} | {k: found.with_parameters(p) for k, p in estimates.items()}
@@ -64,13 +64,13 @@ def limb_outcome(
         own = tested[IDENTIFIED]
         if test.kept.mean() < _LEAST_RELAXED_SHARE or not np.isfinite(own.rmse_nm).any():
             text = (
-                f"Too few relaxed samples: {test.kept.mean():.0%} of {test.name} can test the "
-                "model. Ask the subject to let go, and repeat it."
+                f"Too few relaxed samples: {100 * test.kept.mean():.0f} % of the run left out "
+                "can test the model. Ask the subject to let go, and repeat it."
             )
             findings.append(Finding("few-relaxed", Grade.DOUBTFUL, text, (test.name,)))
         elif poor := [j for j, r2 in zip(joints, own.r2, strict=True) if r2 < _LEAST_R2]:
             text = (
-                f"The model predicts the {' and '.join(poor)} poorly in {test.name}. "
+                f"The model predicts the {' and '.join(poor)} poorly in the run left out. "
                 "Check that the straps are firm and that the limb touches nothing."
             )
             findings.append(Finding("poor-prediction", Grade.DOUBTFUL, text))
@@ -106,7 +106,7 @@ def _title(model: str) -> str:
 
 
 def _number(value: float) -> str:
-    return f"{value:.2f}" if math.isfinite(value) else "-"
+    return f"{value:z.2f}" if math.isfinite(value) else "-"
 
 
 def _by_joint(joints: Sequence[str], values: Sequence[float]) -> dict[str, float]:
@@ -129,9 +129,9 @@ def _parameter_table(found: Identification, estimates: Mapping[str, LimbParamete
     rows = tuple(
         (
             f"{name} ({'kg m²' if name.startswith('J') else 'kg m'})",
-            f"{getattr(found.parameters, name):.3f}",
-            f"{low:.3f} to {high:.3f}",
-            *(f"{getattr(estimate, name):.3f}" for estimate in estimates.values()),
+            f"{getattr(found.parameters, name):z.3f}",
+            f"{low:z.3f} to {high:z.3f}",
+            *(f"{getattr(estimate, name):z.3f}" for estimate in estimates.values()),
         )
         for name, (low, high) in found.intervals.items()
     )

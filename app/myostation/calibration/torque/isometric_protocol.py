@@ -33,7 +33,7 @@ from myostation.core.calibration import Grade
 from myostation.core.cue import Action, Cue, Profile
 from myostation.core.errors import CalibrationError
 from myostation.core.layout import Origin
-from myostation.core.options import Choice, Number, Option
+from myostation.core.options import Choice, Number, Option, Settings
 from myostation.core.recording import Recording
 
 _LEVELS = (0.3, 0.6, 0.4, 0.1, 0.2, 0.5, 0.15, 0.45)
@@ -52,6 +52,10 @@ class IsometricTorque(Protocol):
         "Recordings of EMG and torque with the joint held still: rest, and efforts each way. "
         "The last file, or the last third of a single one, is held out for the scores."
     )
+
+    def __init__(self, context: Context, joint: str = "", settings: Settings | None = None) -> None:
+        super().__init__(context, joint, settings)
+        self.purpose = f"{self.purpose} {usual_muscles(joint)}".strip()
 
     @classmethod
     def joints(cls, context: Context) -> tuple[str, ...]:
@@ -93,7 +97,7 @@ class IsometricTorque(Protocol):
                     key=f"{name} {index + 1}",
                     title=f"{name[0].upper()}{name[1:]}, effort {index + 1} of {count}",
                     instruction=f"{push_instruction(self.joint, way)}, following the line",
-                    setup=f"{lock_instruction(locked)} {usual_muscles(self.joint)}".strip(),
+                    setup=lock_instruction(locked),
                     cue=cue,
                     posture=posture,
                     duration_s=_TIMES_S[-1],

@@ -82,18 +82,19 @@ def hold_out(model: Isometric, dynamic: Dynamic | None, trials: Sequence[Trial])
         and (rows := way * effort_nm > least_nm).sum() > _LEAST_DIRECTION_SAMPLES * len(rows)
     }
     pooled = score(measured_nm, predicted_nm)
-    findings = (*_poor(pooled, directions), *_beyond(model, dynamic, trials))
+    findings = (*_poor(pooled, directions, dynamic is not None), *_beyond(model, dynamic, trials))
     return HeldOut(times_s, measured_nm, predicted_nm, pooled, directions, findings)
 
 
-def _poor(pooled: Score, directions: Mapping[int, Score]) -> list[Finding]:
+def _poor(pooled: Score, directions: Mapping[int, Score], moving: bool) -> list[Finding]:
     if math.isnan(pooled.r2):
         text = "The held-out torque never changes, so the fit cannot be scored."
         return [Finding("poor-fit", Grade.FAILED, text)]
     if pooled.r2 < _GOOD_R2:
+        advice = "the straps are firm and the limb touched nothing as it moved"
         text = (
             f"The fit is poor: held-out R² is {pooled.r2:.2f}. Check the electrodes, and that "
-            "the limb stayed in its posture."
+            f"{advice if moving else 'the limb stayed in its posture'}."
         )
         grade = Grade.DOUBTFUL if pooled.r2 >= _USABLE_R2 else Grade.FAILED
         return [Finding("poor-fit", grade, text)]

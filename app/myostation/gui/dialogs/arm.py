@@ -57,6 +57,16 @@ class ArmDialog(Dialog):
             intro = f"{what} for {drive.total_s:.0f} s, {delay}."
             items = [*((Tone.ACCENT, line) for line in motion_lines(drive)), *items]
             self.ok.setText("Arm and move")
+        elif self._wizard:
+            step = self._wizard.step
+            intro = (
+                f"{visit.controller.title} will assist {subject.code} for {step.duration_s:.0f} s, "
+                f"starting {step.countdown_s:g} s after you arm it."
+            )
+            self.ok.setText("Arm and assist")
+        chosen = [f"{o.title}: {o.show(visit.settings[o.key])}" for o in visit.controller.options]
+        if chosen and visit.controller.offered:
+            items.insert(0, (Tone.ACCENT, f"{'. '.join(chosen)}."))
         notes.set_items(items)
         self.confirm = QCheckBox(f"{promise}, and the hardware stop is in reach")
         for part in (label(intro, wrap=True), table, notes, self.confirm):

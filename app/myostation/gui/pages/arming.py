@@ -1,17 +1,23 @@
 """The control panel's safety side: the checklist, Arm and Start, and the log."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QWidget
+import textwrap
 
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QWidget
+
+from myostation.calibration.registry import checklist
 from myostation.control.states import State
 from myostation.gui.dialogs.arm import ArmDialog
-from myostation.gui.layouts import column, row
-from myostation.gui.widgets.basics import Button, Card, Checklist, Tone, label
+from myostation.gui.layouts import clear, column, row, scrolled
+from myostation.gui.panel.response import ResponseTime
+from myostation.gui.widgets.basics import Button, Card, Checklist, Tone, label, plain_tip
 from myostation.gui.wording import clock
 from myostation.gui.workspace import Workspace
 from myostation.visit.visit import Visit
 
 _MOST_LOG_ROWS = 300
+_LINK_TEXT_PX = 195
+_LONGEST_SETTING = 60
 
 
 class ArmingPanel(QWidget):
@@ -23,26 +29,44 @@ class ArmingPanel(QWidget):
         self.arm, self.start = Button("Arm…", "primary"), Button("Start", "primary", "play")
         self.latency = label(role="muted", wrap=True)
         self.latency.setToolTip("From reading a frame of samples to writing its command")
+        self.dry_run = QCheckBox("Dry run: compute, send nothing")
+        self.dry_run.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.response, self._response_time = label(role="muted", wrap=True), ResponseTime()
+        self.response.setToolTip(
+            "From a synthetic step in muscle activity to half of the command, through the present "
+            "filters, controller and limits. The link and the motor add their own delays."
+        )
+        self.needs: dict[str, Button] = {}
+        self._needs = column(spacing=4)
+        self._needs_for: object = None
         self.log = QListWidget()
         self.log.setWordWrap(True)
         self.log.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.log.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.log.setAccessibleName("Safety log")
         checks, log = Card("Before arming"), Card("Safety log")
-        checks.body.addWidget(self.checklist)
+        checks.body.addWidget(scrolled(column(self._needs, self.checklist, None, spacing=8)), 1)
+        checks.body.addWidget(self.dry_run)
         checks.body.addLayout(row((self.arm, 1), (self.start, 1)))
-        checks.body.addWidget(self.latency)
+        checks.body.addLayout(column(self.response, self.latency, spacing=2))
         log.body.addWidget(self.log)
-        self.setLayout(column(checks, (log, 1)))
+        self.setLayout(column((checks, 5), (log, 3)))
         self.setFixedWidth(300)
+        self.dry_run.clicked.connect(self._set_dry_run)
         self.arm.clicked.connect(self._arm)
         self.start.clicked.connect(self._start)
 
     def refresh(self, visit: Visit) -> None:
         status = visit.status
+        checks = sorted(status.checks, key=lambda check: check.passed)
         self.checklist.set_items(
-            [(Tone.GOOD if check.passed else Tone.WARNING, check.text) for check in status.checks]
+            [(Tone.GOOD if c.passed else Tone.WARNING, c.text) for c in checks]
         )
+        self._show_needs(visit)
+        self.dry_run.setChecked(status.dry_run)
+        self.dry_run.setEnabled(not status.state.is_live and not self._workspace.calibrating)
+        self.response.setText(self._response_time.text(visit))
+        self.response.setVisible(bool(self.response.text()))
         state_blocker = {
             State.ARMED: "It is armed.",
             State.ACTIVE: "It is running.",
@@ -59,13 +83,43 @@ class ArmingPanel(QWidget):
             self.latency.setText("Loop latency is measured once armed")
         self._extend_log(visit)
 
+    def _show_needs(self, visit: Visit) -> None:
+        """A link to the wizard of each calibration that is missing or stale."""
+        context = visit.context
+        if self._needs_for != (wanted := (context, visit.controller, visit.settings)):
+            self._needs_for, self.needs = wanted, {}
+            clear(self._needs)
+            keys = visit.controller.needs(context, visit.settings) if context.subject else ()
+            for protocol in checklist(context):
+                if protocol.key in keys and not context.valid(protocol.key):
+                    self.needs[protocol.key] = link = Button("", "", "calibrate")
+                    room = (Qt.TextElideMode.ElideMiddle, _LINK_TEXT_PX)
+                    link.setText(link.fontMetrics().elidedText(f"{protocol.name}…", *room))
+                    link.setToolTip(f"Open the wizard: {protocol.name}")
+                    link.clicked.connect(
+                        lambda _=False, p=protocol: self._workspace.wizard_wanted.emit(p, None)
+                    )
+                    self._needs.addWidget(link)
+        for link in self.needs.values():
+            link.set_blocker(self._workspace.blocker(idle=True))
+
+    def _set_dry_run(self, on: bool) -> None:
+        if self._workspace.visit:
+            with self._workspace.attempt():
+                self._workspace.visit.set_dry_run(on)
+
     def _extend_log(self, visit: Visit) -> None:
         if self._logged[0] is not visit:
             self.log.clear()
             self._logged = (visit, 0)
         for event in visit.events[self._logged[1] :]:
             if event.kind in ("safety", "setting", "link"):
-                self.log.insertItem(0, f"{clock(event.time_s)}  {event.text}")
+                text = event.text
+                if event.kind == "setting":
+                    text = textwrap.shorten(text, _LONGEST_SETTING, placeholder=" …")
+                item = QListWidgetItem(f"{clock(event.time_s)}  {text}")
+                item.setToolTip(plain_tip(event.text))
+                self.log.insertItem(0, item)
                 self.log.takeItem(_MOST_LOG_ROWS)
         self._logged = (visit, len(visit.events))
 

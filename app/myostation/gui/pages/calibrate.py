@@ -1,12 +1,14 @@
 """The checklist of calibrations for this subject and rig, and the wizard when one is open."""
 
 import textwrap
+from collections.abc import Callable
 
 from PySide6.QtWidgets import QStackedWidget
 
 from myostation.calibration.protocol import Protocol
 from myostation.calibration.registry import checklist
 from myostation.core.calibration import Calibration, Grade
+from myostation.core.options import Settings
 from myostation.gui.dialogs.base import Question
 from myostation.gui.dialogs.earlier import EarlierDialog
 from myostation.gui.layouts import clear, column, holder, row, scrolled
@@ -84,6 +86,25 @@ class CalibratePage(VisitPage):
         self._views.addWidget(holder(column(self.tools, (self.scroller, 1))))
         self._views.addWidget(self.wizard)
         self.set_content(column(self._views))
+        self._from_panel = False
+        workspace.wizard_wanted.connect(self._begin_from_panel)
+        self.wizard.left.connect(self._return)
+
+    def _begin(self, protocol: Protocol) -> None:
+        self._from_panel = False
+        self.wizard.begin(protocol)
+
+    def _begin_from_panel(
+        self, protocol: Protocol, remake: Callable[[Settings], Protocol] | None
+    ) -> None:
+        self._from_panel = True
+        self.wizard.begin(protocol, remake)
+        self.workspace.page_wanted.emit("calibrate")
+        self.wizard.go.setFocus()
+
+    def _return(self) -> None:
+        if self._from_panel:
+            self.workspace.page_wanted.emit("control")
 
     def rebuild_for(self, visit: Visit) -> None:
         self._views.setCurrentIndex(1 if self.workspace.calibrating else 0)
@@ -102,7 +123,7 @@ class CalibratePage(VisitPage):
         self.rows = {p.key: CalibrationRow(p, p is first) for p in protocols}
         for each in self.rows.values():
             self._list.addWidget(each)
-            each.start.clicked.connect(lambda _=False, p=each.protocol: self.wizard.begin(p))
+            each.start.clicked.connect(lambda _=False, p=each.protocol: self._begin(p))
             each.earlier.clicked.connect(lambda _=False, p=each.protocol: self._choose_earlier(p))
         if not self.rows:
             text = "This rig has nothing to calibrate. Set its channels' kinds on the Signals page."

@@ -1,5 +1,7 @@
 """What this visit holds so far, and the way to its session file."""
 
+from PySide6.QtWidgets import QHeaderView
+
 from myostation.calibration.registry import title_of
 from myostation.gui.dialogs.files import choose_new_file, show_in_folder
 from myostation.gui.layouts import TextTable, column, row
@@ -8,6 +10,7 @@ from myostation.gui.widgets.basics import Button, Card, EmptyState, label
 from myostation.gui.wording import clock, counted
 from myostation.gui.workspace import Workspace
 from myostation.storage.session import SessionSummary
+from myostation.visit.assistance.protocol import AssistanceTest
 from myostation.visit.visit import Visit
 
 
@@ -16,6 +19,8 @@ class ReviewPage(VisitPage):
         super().__init__(workspace, "review", "A visit's trials are listed and saved here.")
         self.trials = TextTable(("No.", "Label", "Start", "Length", "Samples lost"), 1)
         self.calibrations = TextTable(("Calibration", "Verdict"))
+        self.tests, self._tests = TextTable(("Test", "Result")), Card("Assistance tests")
+        self._tests.body.addWidget(self.tests)
         self.export = Button("Export a copy…", "", "export")
         self.export.setToolTip("Write the visit so far to an HDF5 file, and carry on")
         self.finish = Button("Finish visit", "primary", "check")
@@ -26,7 +31,8 @@ class ReviewPage(VisitPage):
         trials.body.addWidget(self.trials)
         calibrations.body.addWidget(self.calibrations)
         heading = row(label("This visit", "title"), None, self.export, self.finish)
-        self.set_content(column(heading, self._destination, (trials, 2), (calibrations, 1)))
+        cards = ((trials, 2), (calibrations, 1), (self._tests, 1))
+        self.set_content(column(heading, self._destination, *cards))
         self.export.clicked.connect(self._export)
         self.finish.clicked.connect(lambda: workspace.finish_visit())
         self._summary: SessionSummary | None = None
@@ -52,7 +58,12 @@ class ReviewPage(VisitPage):
             self._stack.setCurrentWidget(self.saved)
 
     def rebuild_for(self, visit: Visit) -> None:
-        self.calibrations.set_rows([(title_of(c.key), c.verdict) for c in visit.accepted])
+        tests = [c for c in visit.accepted if c.kind == AssistanceTest.kind]
+        others = [c for c in visit.accepted if c.kind != AssistanceTest.kind]
+        self.calibrations.set_rows([(title_of(c.key), c.verdict) for c in others])
+        self.tests.set_rows([(test.method, test.verdict) for test in tests])
+        self.tests.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self._tests.setVisible(bool(tests))
         self._destination.setText(
             f"Everything is kept as it happens. Finishing writes {visit.session}"
             if visit.session

@@ -121,6 +121,9 @@ class SignalsPage(VisitPage):
             design = EnvelopeFilter(chain, layout.lead.rate_hz, kinds, layout.mains_hz)
             notes = (f"The envelope lags by {1000 * design.delay_s:.0f} ms.", *design.notes)
             self._notes = [(Tone.NEUTRAL, note) for note in notes]
+        if visit.context.valid("limb") and any(joint.torque for joint in layout.joints):
+            note = "'Model minus sensor' leaves out anything held in the hand."
+            self._notes.append((Tone.NEUTRAL, note))
         self._notes += [(Tone.WARNING, text) for text in self.workspace.file_warnings]
         self._since_s = lanes.calibrated_s(visit) if self.view.value == "mvc" else 0.0
         self._frame = 0

@@ -125,54 +125,6 @@ class LevelMeter(_Bar):
         write(painter, line, self._text, colours.text, 13 * zoom, bold=True)
 
 
-class CommandMeter(_Bar):
-    """The sent command as a bar from zero, the wanted one as a pointer, and the limits."""
-
-    def __init__(self) -> None:
-        super().__init__(72)
-        self.set(0.0, 0.0, 1.0, "")
-
-    def set(self, wanted: float, sent: float, limit: float, unit: str) -> None:
-        self._wanted, self._sent, self._limit, self._unit = wanted, sent, limit, unit
-        self.update()
-
-    def paint(self, painter: QPainter, colours: Palette) -> None:
-        area, zoom = self._frame()
-        track = QRectF(
-            area.x() + 4 * zoom, area.y() + 31 * zoom, area.width() - 8 * zoom, 18 * zoom
-        )
-
-        def x(value: float) -> float:
-            return track.center().x() + share(value, self._limit * 1.2, -1.0) * track.width() / 2
-
-        over = colours.warning if abs(self._wanted) > self._limit else colours.text
-        line = QRectF(track.x(), area.y(), track.width() / 2, 18 * zoom)
-        for name, value, colour, align in (
-            ("Wanted", self._wanted, over, LEFT),
-            ("Sent", self._sent, colours.accent, RIGHT),
-        ):
-            text = f"{name} {number(value, '.1f')} {self._unit}"
-            write(painter, line, text, colour, 13 * zoom, align, bold=True)
-            line.translate(line.width(), 0)
-        fill_rounded(painter, track, mix(colours.raised, colours.border, 0.5), 5 * zoom)
-        left, right = sorted((x(0), x(self._sent)))
-        fill_rounded(
-            painter, QRectF(left, track.y(), right - left, track.height()), colours.accent, zoom
-        )
-        for value in (-self._limit, 0.0, self._limit) if self._limit > 0 else (0.0,):
-            painter.setPen(pen(colours.outline, (2 if value else 1) * zoom))
-            painter.drawLine(QLineF(x(value), track.top(), x(value), track.bottom() + 3 * zoom))
-            tick = QRectF(x(value) - 30 * zoom, track.bottom() + 5 * zoom, 60 * zoom, 15 * zoom)
-            write(painter, tick, number(value, ".4g"), colours.muted, 11 * zoom, CENTRE)
-        if not math.isnan(self._wanted):
-            at, top = x(self._wanted), track.top() - 9 * zoom
-            painter.setPen(pen(over, 2 * zoom))
-            painter.setBrush(QColor(over))
-            painter.drawLine(QLineF(at, top, at, track.bottom() - zoom))
-            corners = ((-4, 0), (4, 0), (0, 5))
-            painter.drawPolygon([QPointF(at + a * zoom, top + b * zoom) for a, b in corners])
-
-
 class TargetTrack(Canvas):
     """The target scrolls towards a cursor that the subject steers up and down."""
 

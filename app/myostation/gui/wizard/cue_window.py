@@ -4,14 +4,24 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from myostation.control.jog import Jog
 from myostation.control.states import State
+from myostation.control.transparent import Transparent
 from myostation.gui.layouts import column, row
 from myostation.gui.top_bar import StopButton
 from myostation.gui.widgets.basics import Button, label
+from myostation.gui.wizard.follow_view import FollowView, gait_targets_deg
 from myostation.gui.wizard.step_view import StepView
 from myostation.gui.workspace import Workspace
+from myostation.visit.visit import Visit
 
-_WORDS = {State.ARMED: "The robot is about to help you", State.ACTIVE: "The robot is helping you"}
+_DOING = {Jog.name: ("move", "moving"), Transparent.name: ("follow", "following")}
+
+
+def _robot_words(visit: Visit) -> str:
+    do, doing = _DOING.get(visit.controller.name, ("help", "helping"))
+    words = {State.ARMED: f"about to {do}", State.ACTIVE: doing}.get(visit.status.state)
+    return f"The robot is {words} you" if words else ""
 
 
 class CueWindow(QWidget):
@@ -29,6 +39,8 @@ class CueWindow(QWidget):
         self._views = QStackedWidget()
         self._views.addWidget(self.idle)
         self._views.addWidget(self.step)
+        self.follow = FollowView()
+        self._views.addWidget(self.follow)
         self.stop = StopButton(workspace)
         self.full_screen = Button("Full screen", "flat", "screen")
         self.full_screen.setToolTip("F11")
@@ -59,8 +71,13 @@ class CueWindow(QWidget):
         if not self.isVisible():
             return
         wizard, visit = self._workspace.wizard, self._workspace.visit
-        self._views.setCurrentWidget(self.step if wizard else self.idle)
+        biofeedback, words = self._workspace.biofeedback, _robot_words(visit) if visit else ""
         if wizard:
+            self._views.setCurrentWidget(self.step)
             self.step.show_wizard(wizard)
+        elif visit and (biofeedback or gait_targets_deg(visit)):
+            self._views.setCurrentWidget(self.follow)
+            self.follow.refresh(visit, biofeedback, words or " ")
         else:
-            self.idle.setText(_WORDS.get(visit.status.state, "Relax") if visit else "Relax")
+            self._views.setCurrentWidget(self.idle)
+            self.idle.setText(words or "Relax")

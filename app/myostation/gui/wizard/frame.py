@@ -1,14 +1,18 @@
 """Introduction, steps, result: the same three screens for every calibration."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Protocol
+from myostation.calibration.registry import PROTOCOLS
 from myostation.core.calibration import Grade
 from myostation.core.layout import Origin
+from myostation.core.options import Settings
 from myostation.core.recording import Recording
 from myostation.gui.dialogs.arm import ArmDialog
 from myostation.gui.dialogs.files import choose_files
@@ -30,12 +34,14 @@ _INTRO, _STEPS, _RESULT = range(3)
 def _obstacles(wizard: Wizard) -> list[str]:
     """Why the robot cannot be armed for the step that waits."""
     status = wizard.visit.status
-    if wizard.phase is not Phase.WAITING or not wizard.step.drive:
+    if wizard.phase is not Phase.WAITING or not wizard.step.powered:
         return []
     return ["Clear the fault first, in the banner above."] if status.fault else status.obstacles
 
 
 class WizardFrame(QWidget):
+    left = Signal()
+
     def __init__(self, workspace: Workspace, cue_window: CueWindow) -> None:
         super().__init__()
         self._workspace = workspace
@@ -69,6 +75,7 @@ class WizardFrame(QWidget):
         about.body.addWidget(self._purpose)
         about.body.addLayout(self._options)
         plan.body.addWidget(self._plan)
+        self._files = files
         files.body.addWidget(self._file_hint)
         files.body.addLayout(row(self.from_files, self.from_replay, None))
         self.go.clicked.connect(self._go)
@@ -102,12 +109,18 @@ class WizardFrame(QWidget):
         self.accept.clicked.connect(self._accept)
         return holder(column((self.result, 1), row(self.which, self.repeat, None, self.accept)))
 
-    def begin(self, protocol: Protocol) -> None:
+    def begin(
+        self, protocol: Protocol, remake: Callable[[Settings], Protocol] | None = None
+    ) -> None:
+        """`remake` gives the same protocol with other settings, if its class alone cannot."""
+        self._remake = remake or partial(type(protocol), protocol.context, protocol.joint)
         self._protocol = protocol
         self._title.setText(protocol.name)
         self._purpose.setText(protocol.purpose)
         self.guide.setVisible(protocol.kind == "mvc")
         self._file_hint.setText(protocol.file_hint)
+        self._files.setVisible(protocol.kind in PROTOCOLS)
+        self.accept.setText("Accept" if protocol.kind in PROTOCOLS else "Keep the result")
         self.from_replay.setVisible(protocol.context.layout.origin is Origin.REPLAYED)
         clear(self._options)
         self.options = OptionsForm(protocol.options(), protocol.settings)
@@ -120,9 +133,8 @@ class WizardFrame(QWidget):
         self.go.setFocus()
 
     def _configure(self) -> None:
-        old = self._protocol
         with self._workspace.attempt():
-            self._protocol = type(old)(old.context, old.joint, self.options.settings())
+            self._protocol = self._remake(self.options.settings())
             obstacle = self._protocol.obstacle()
             self.go.set_blocker(obstacle)
             self.obstacle.set_items([(Tone.WARNING, obstacle)] if obstacle else [])
@@ -154,7 +166,7 @@ class WizardFrame(QWidget):
         if wizard := self._workspace.wizard:
             self._workspace.moved_on.emit()
             with self._workspace.attempt():
-                if wizard.step.drive:
+                if wizard.step.powered:
                     ArmDialog(self, self._workspace, wizard.visit).open()
                 else:
                     wizard.proceed()
@@ -180,7 +192,7 @@ class WizardFrame(QWidget):
             self.interruption.clear()
         elif text != self.interruption.text():
             self.interruption.show_message(text, Tone.WARNING)
-        start = "Start…" if step.drive else "Start"
+        start = "Start…" if step.powered else "Start"
         self.proceed.setText("Skip the rest" if phase is Phase.RESTING else start)
         obstacles = _obstacles(wizard)
         self.obstacles.set_items([(Tone.WARNING, text) for text in obstacles[:3]])
@@ -260,3 +272,4 @@ class WizardFrame(QWidget):
         self.window().setFocus()
         workspace.moved_on.emit()
         workspace.changed.emit()
+        self.left.emit()

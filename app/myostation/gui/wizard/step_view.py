@@ -109,10 +109,11 @@ class StepView(QWidget):
     def _show_words(self, step: Step, phase: Phase) -> None:
         coming = f"Next: {step.instruction[0].lower()}{step.instruction[1:]}"
         idle = "Relax" if step.cue.worn else "Keep clear of the robot"
+        ready = "The robot is about to help you" if step.control else "Get ready"
         instruction, detail = {
             Phase.WAITING: (idle if self._for_subject else step.setup, coming),
             Phase.RESTING: ("Rest", coming),
-            Phase.COUNTDOWN: ("The robot is about to move" if step.drive else "Get ready", coming),
+            Phase.COUNTDOWN: ("The robot is about to move" if step.drive else ready, coming),
             Phase.EASING_IN: (step.instruction, "The robot eases into the motion."),
             Phase.MEASURING: (step.instruction, " "),
             Phase.EASING_OUT: (step.instruction, "The robot returns to where it began."),
