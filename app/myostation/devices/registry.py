@@ -13,6 +13,7 @@ DriverFactory = Callable[[str, Mapping[str, Any], Clock], Driver]
 
 # Imported on use, so that no device's library is loaded for another's sake.
 _FACTORIES = {
+    "odrive": "myostation.devices.odrive:make_driver",
     "replay": "myostation.devices.replay:make_driver",
     "serial": "myostation.devices.serial_port:make_driver",
     "virtual": "myostation.devices.virtual:make_driver",

@@ -1,0 +1,1 @@
+"""What the drivers of bought motors share: gearing, options, polling and arming."""
