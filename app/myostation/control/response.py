@@ -91,7 +91,8 @@ def _commands(controller: Controller, joint: Joint, levels: Mapping[str, float])
     context, state = controller.context, _still(controller)
     layout, now = context.layout, state.joints[joint.name]
     fitted = EmgTorque(context, joint.name) if context.valid(f"isometric:{joint.name}") else None
-    feeds, envelopes = [], {}
+    feeds = []
+    envelopes: dict[str, list[float]] = {}
     for stream in layout.streams:
         samples = _samples(context, stream, levels)
         ends = np.floor(_TIMES_S * stream.rate_hz + 1e-6).astype(int)

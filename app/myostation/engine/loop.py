@@ -3,7 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from myostation.calibration.context import Context
@@ -21,6 +21,7 @@ from myostation.core.recording import Event
 from myostation.devices.driver import Transport
 from myostation.devices.rig import Rig
 from myostation.engine import messages as m
+from myostation.engine import notes
 from myostation.engine.commands import CommandTrace
 from myostation.engine.guard import Guard
 from myostation.engine.links import Links
@@ -40,6 +41,9 @@ def _without_limits(context: Context) -> Context:
 
 class Engine:
     """Runs on one thread, which alternates between `step` and `handle`."""
+
+    _guard: Guard
+    _controller: Controller | None
 
     def __init__(
         self,
@@ -196,24 +200,13 @@ class Engine:
             before = jog.moving
             jog.press(joint, direction)
             if direction and jog.moving != before:
-                text = (
-                    f"Jog: the {joint} towards {'larger' if direction > 0 else 'smaller'} angles."
-                )
-                self._note("setting", text, {"joint": joint, "direction": direction})
+                self._note("setting", *notes.of_jog(joint, direction))
         elif direction:
             raise SafetyError(f"To jog, choose {Jog.title}, then arm and start.")
 
     def _start_trial(self, attributes: Mapping[str, Any], duration_s: float | None) -> None:
-        layout = self._context.layout
-        described = {
-            "condition": "",
-            "load_kg": 0.0,
-            **attributes,
-            "origin": layout.origin,
-            "processing": {**self._context.chain.to_dict(), "mains_hz": layout.mains_hz},
-            "controller": {"name": self._kind.name, **self._settings},
-        }
-        self._logbook.start_trial(layout, described, self.links.time_s, duration_s)
+        described = notes.trial_attributes(attributes, self._context, self._kind, self._settings)
+        self._logbook.start_trial(self._context.layout, described, self.links.time_s, duration_s)
 
     def _end_trial(self) -> None:
         self.supervisor.stop("The recording was stopped.")
@@ -275,7 +268,7 @@ class Engine:
     def _prepare(self, keep_controller: bool = False) -> None:
         context = self._context
         guard = Guard(self._kind, self._settings, context, self.links, self._pipeline)
-        self._guard: Guard = guard.continuing(self._guard) if keep_controller else guard
+        self._guard = guard.continuing(self._guard) if keep_controller else guard
         self.supervisor.limits = self._guard.limits
         if keep_controller and self._controller:
             self._controller.context = context
@@ -311,20 +304,10 @@ class Engine:
 
     def _note_limits(self) -> None:
         for joint, limits in self._guard.limits.items():
-            low, high = limits.range_deg
-            text = (
-                f"Limits of the {joint}: {limits.torque_nm:g} Nm, {limits.slew_nm_per_s:g} Nm/s, "
-                f"{low:g}° to {high:g}°, {limits.speed_deg_per_s:g} °/s."
-            )
-            self._note("setting", text, {"joint": joint, "limits": asdict(limits)})
+            self._note("setting", *notes.of_limits(joint, limits))
 
     def _note_settings(self) -> None:
-        values = ", ".join(
-            f"{option.title.lower()} {option.show(self._settings[option.key])}"
-            for option in self._kind.options
-        )
-        details = {"controller": self._kind.name, "settings": dict(self._settings)}
-        self._note("setting", f"{self._kind.title}: {values}.", details)
+        self._note("setting", *notes.of_settings(self._kind, self._settings))
 
     def _note(self, kind: str, text: str, details: Mapping[str, Any] | None = None) -> None:
         event = Event(self.links.time_s, kind, text, details or {})

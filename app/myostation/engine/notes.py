@@ -1,0 +1,45 @@
+"""Limits, settings and trials, as the session file words them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from myostation.calibration.context import Context
+from myostation.control.controller import Controller
+from myostation.core.options import Settings
+from myostation.core.subject import Limits
+
+Worded = tuple[str, Mapping[str, Any]]
+"""An event's text and details."""
+
+
+def of_limits(joint: str, limits: Limits) -> Worded:
+    low, high = limits.range_deg
+    text = (
+        f"Limits of the {joint}: {limits.torque_nm:g} Nm, {limits.slew_nm_per_s:g} Nm/s, "
+        f"{low:g}° to {high:g}°, {limits.speed_deg_per_s:g} °/s."
+    )
+    return text, {"joint": joint, "limits": asdict(limits)}
+
+
+def of_settings(kind: type[Controller], settings: Settings) -> Worded:
+    values = ", ".join(f"{o.title.lower()} {o.show(settings[o.key])}" for o in kind.options)
+    return f"{kind.title}: {values}.", {"controller": kind.name, "settings": dict(settings)}
+
+
+def of_jog(joint: str, direction: int) -> Worded:
+    text = f"Jog: the {joint} towards {'larger' if direction > 0 else 'smaller'} angles."
+    return text, {"joint": joint, "direction": direction}
+
+
+def trial_attributes(
+    given: Mapping[str, Any], context: Context, kind: type[Controller], settings: Settings
+) -> dict[str, Any]:
+    return {
+        "condition": "",
+        "load_kg": 0.0,
+        **given,
+        "origin": context.layout.origin,
+        "processing": {**context.chain.to_dict(), "mains_hz": context.layout.mains_hz},
+        "controller": {"name": kind.name, **settings},
+    }
