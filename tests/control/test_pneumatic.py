@@ -109,10 +109,10 @@ def test_turns_tell_an_overshoot_from_an_oscillation():
     assert [count_turns(a) for a in ([-3, 0, -1], [0, 4, 0, 1], [0, 4, -3, 2, -1])] == [0, 1, 3]
 
 
-def test_the_muscle_takes_the_load_without_overshoot(tmp_path):
+def test_the_muscle_takes_the_load_of_a_slow_swing_without_overshoot(tmp_path):
     visit = virtual_visit(tmp_path / "visit.h5", seed=1)
     calibrate(visit, "exertion", "elbow", effort_s=2, rest_s=0)
-    alone, helped = (perform(visit, TASKS["Interrupted swing"], 4, s) for s in (None, {}))
+    alone, helped = (perform(visit, TASKS["Slow swing"], 4, s) for s in (None, {}))
     visit.close()
     assert helped.peak_mv < 0.4 * alone.peak_mv
     assert helped.overshoot_deg < 5

@@ -130,8 +130,9 @@ def section(data):
             runs[key].append(result)
     lines = [
         "Simulated, five seeds, through the engine on `virtual-elbow` after the exertion wizard. "
-        "The wearer follows the same cue from 10° to 90° unassisted and assisted, and the first try "
-        "is its only practice. The hold lasts 10 s and its middle 7 s are scored. The slow swing rises in 10 s, the "
+        "The wearer follows the same cue from 10° to 90° unassisted and assisted, and the first "
+        "try is its only practice. The hold lasts 10 s and its middle 7 s are scored. "
+        "The slow swing rises in 10 s, the "
         "interrupted one in two moves of 2 s, and the rapid one in 1 s (the paper's 0.5 s would "
         f"break the speed limit). A turn is a change of direction of over {SWING_DEG:g}° after a "
         "stop; coming back from an overshoot is one, and more is oscillation. Wanted in every "
