@@ -31,8 +31,10 @@ def flexing(effort=0.2, **joint):
 
 @pytest.mark.parametrize("percent", [20, 45])
 def test_the_rate_is_the_robots_share_of_the_total_torque(context, percent):
-    robot_nm = FuzzyNeuro(context, {"assist_percent": percent}).step(flexing(), 0.01)["wrist"]
-    assert 100 * robot_nm / (robot_nm + 0.2 * 10) == pytest.approx(percent, abs=1.5)
+    controller = FuzzyNeuro(context, {"assist_percent": percent})
+    robot_nm = controller.step(flexing(), 0.01)["wrist"]
+    wearer_nm = 10 * controller.report()["output"]["wrist"]
+    assert 100 * robot_nm / (robot_nm + wearer_nm) == pytest.approx(percent)
 
 
 def test_new_settings_cause_no_jump(context):
@@ -40,7 +42,9 @@ def test_new_settings_cause_no_jump(context):
     controller.adjust({"assist_percent": 50, "friction_percent": 2})
     wanted = [controller.step(state, 0.01)["wrist"] for _ in range(200)]
     assert wanted[0] < 0.1
-    assert wanted[-1] == pytest.approx(2.0 + 0.2, rel=0.05)
+    assert wanted[-1] == pytest.approx(
+        10 * (controller.report()["output"]["wrist"] + 0.02), rel=0.01
+    )
 
 
 @pytest.mark.parametrize("bad", [math.nan, math.inf, -math.inf, 1e300])

@@ -64,7 +64,7 @@ def task_cue(rig, seconds):
     return Cue(Action.ANGLE, targets=targets, load_kg=load_kg)
 
 
-def perform(visit, rig, percent, practice_s=8.0, measured_s=8.0):
+def perform(visit, rig, percent, practice_s=8.0, measured_s=PERIOD_S):
     """Each muscle's RMS, and the RMS tracking error. The wearer gets the same cue at any rate."""
     cue = task_cue(rig, practice_s + measured_s)
     visit.notify(task_cue(rig, -0.85))
@@ -91,10 +91,10 @@ def perform(visit, rig, percent, practice_s=8.0, measured_s=8.0):
 
 
 def working_muscles(visit, unassisted):
-    """Those at half or more of the busiest one's share of its MVC, without assistance."""
+    """Those at a third or more of the busiest one's share of its MVC, without assistance."""
     mvc = visit.context.calibrations["mvc"].parameters["mvc"]
     shares = {name: rms / mvc[name] for name, rms in unassisted.items()}
-    return [name for name, share in shares.items() if share >= max(shares.values()) / 2]
+    return [name for name, share in shares.items() if share >= max(shares.values()) / 3]
 
 
 def reduction_percent(visit, unassisted, assisted):

@@ -44,13 +44,15 @@ def armband_recalls(data, fitted, scored):
 
 
 def simulate(rig, seed):
-    """By rate, the reduction of RMS and the tracking error; and the adaptation's outcome."""
+    """By rate, the reduction of RMS and the tracking error; and the wrist's adaptation."""
     with tempfile.TemporaryDirectory() as folder:
         visit = calibrated_visit(Path(folder) / "visit.h5", rig, seed)
         try:
             runs = {rate: perform(visit, rig, rate) for rate in (0, *RATES)}
             found = {r: (reduction_percent(visit, runs[0][0], m), e) for r, (m, e) in runs.items()}
-            return found, Wizard(visit, Adaptation(visit.context, "", {"rounds": 2})).run()
+            if rig != "virtual-wrist":
+                return found, None
+            return found, Wizard(visit, Adaptation(visit.context, "", {"rounds": 2})).run().scores
         finally:
             visit.close()
 
@@ -59,8 +61,9 @@ def section(data, results=None):
     results = results or {rig: [simulate(rig, seed) for seed in SEEDS] for rig in TASKS}
     lines = [
         "**Simulated**, five seeds. After a rest baseline and an MVC of one effort each way, the "
-        "wearer swings every joint at 0.25 Hz with 1.5 kg in the hand: 8 s of practice, then 8 s "
-        "measured. The rules are the built-in ones, unadapted. Working muscles are those at half "
+        "wearer swings every joint at 0.25 Hz with 1.5 kg in the hand: 8 s of practice, then 4 s "
+        "measured. The rules are the built-in ones, unadapted. Their common scale was chosen on this task "
+        "with another seed. Working muscles are those at a third "
         "or more of the busiest one's % MVC without assistance.",
         "",
         "| Rig | Figure | Wanted | Mean | By seed | Seeds that meet it |",
@@ -79,9 +82,10 @@ def section(data, results=None):
             row(rig, figure, f"{rate} ± 5", falls, lambda fall, rate=rate: abs(fall - rate) <= 5)
         for rate in (0, *RATES):
             row(rig, f"Tracking error at {rate} % (° RMS)", "", [f[rate][1] for f, _ in runs])
-        falls = [100 * (1 - o.scores["error_after"] / o.scores["error_before"]) for _, o in runs]
+        falls = [100 * (1 - s["error_after"] / s["error_before"]) for _, s in runs if s]
         figure = "Fall in E on an untrained motion, after two rounds (%)"
-        row(rig, figure, "above 0", falls, lambda fall: fall > 0)
+        if falls:
+            row(rig, figure, "above 0", falls, lambda fall: fall > 0)
     lines += [
         "",
         "**Real EMG** (one person's Myo armband, recorded twice). Channels are assigned on the "

@@ -11,8 +11,8 @@ from myostation.calibration.fuzzy.conditions import EMG_SETS, SIGNED_SETS, Term,
 from myostation.calibration.fuzzy.rules import RuleBase, Shape
 from myostation.core.channels import FloatArray
 
-MAX_WEIGHT = 2.0
-"""A relaxed antagonist's ZO rules halve the output, so this stands for the wearer's strength."""
+MAX_WEIGHT = 2.5
+"""Above 1, because a relaxed antagonist's ZO rules more than halve the output."""
 _SILENCE = 1e-3
 """Below this total fitness the output fades to zero."""
 _TINY = 1e-12
@@ -178,7 +178,7 @@ class Network:
 
     def blend(self, angles_deg: FloatArray) -> FloatArray:
         """An angle that is not measured counts as 0°."""
-        known = np.where(np.isfinite(angles_deg), angles_deg, 0.0)
+        known = np.where(np.isfinite(angles_deg), angles_deg, 0.0).clip(-360.0, 360.0)
         blend = np.ones((len(known), 1))
         for column, centres, widths, slopes in self._parts:
             parts = membership((known[:, column, None] - centres) / widths, slopes) + _TINY
