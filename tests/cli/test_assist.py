@@ -53,6 +53,8 @@ def test_a_seed_repeats_exactly_and_a_rate_of_zero_gives_no_help(tmp_path):
         ("virtual-leg pneumatic", "does not suit virtual-leg"),
         ("virtual-leg fuzzy-neuro", "does not suit virtual-leg"),
         ("virtual-elbow tracking", "Choose from: "),
+        ("virtual-elbow jog", "does not assist"),
+        ("virtual-wrist muscular-torque", "does not allow"),
         ("virtual-elbow magic", "no controller 'magic'"),
         ("virtual-leg proportional --load-kg 3", "is a leg"),
         ("virtual-elbow pneumatic --load-kg nan", "between 0 and 10 kg"),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from myostation.calibration.context import Context
-from myostation.calibration.mvc import TRIALS, Mvc
+from myostation.calibration.mvc import Mvc
 from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Control, Protocol, Step
 from myostation.calibration.registry import PROTOCOLS, title_of
@@ -26,7 +26,7 @@ from myostation.visit.wizard import Wizard
 
 _FRAME_S = 0.01
 """Twice a virtual rig's usual frame. It halves the engine's work, and adds to the loop's delay."""
-_FIRST = {"mvc": ("rest",), "dynamic": ("limb",)}
+_FIRST = {"mvc": ("rest",), "limb": ("rest",), "dynamic": ("limb",)}
 """What a live wizard needs or uses, besides what its result rests on."""
 _SHORT: dict[str, Settings] = {
     "rest": {"rest_s": 2},
@@ -40,10 +40,10 @@ _SHORT: dict[str, Settings] = {
 
 
 class _BriefMvc(Mvc):
-    """One effort each way: a virtual wearer's first is as good as its third."""
+    """All three efforts each way, with the short countdown that a virtual wearer needs."""
 
     def steps(self) -> tuple[Step, ...]:
-        return tuple(replace(step, countdown_s=1.0) for step in super().steps()[::TRIALS])
+        return tuple(replace(step, countdown_s=1.0) for step in super().steps())
 
 
 def _protocol(context: Context, key: str) -> Protocol:
@@ -65,8 +65,8 @@ def _in_order(context: Context, keys: Iterable[str]) -> list[str]:
 
 
 def _calibrations(test: AssistanceTest) -> list[str]:
-    if not test.controller.offered:
-        raise InputError("Only a wizard uses it.")
+    if not test.controller.offered or "assist_percent" not in test.control.settings:
+        raise InputError("It is for setting up, and does not assist.")
     if not test.controller.joints(test.context):
         raise InputError("It can drive none of this rig's joints.")
     if problem := test.rig_obstacle():
