@@ -41,7 +41,7 @@ def test_new_settings_cause_no_jump(context):
     controller, state = FuzzyNeuro(context, {"assist_percent": 0}), flexing(velocity_deg_per_s=90)
     controller.adjust({"assist_percent": 50, "friction_percent": 2})
     wanted = [controller.step(state, 0.01)["wrist"] for _ in range(200)]
-    assert wanted[0] < 0.1
+    assert wanted[0] < 0.05 * wanted[-1]
     assert wanted[-1] == pytest.approx(
         10 * (controller.report()["output"]["wrist"] + 0.02), rel=0.01
     )

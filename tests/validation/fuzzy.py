@@ -63,7 +63,8 @@ def section(data, results=None):
         "**Simulated**, five seeds. After a rest baseline and an MVC of one effort each way, the "
         "wearer swings every joint at 0.25 Hz with 1.5 kg in the hand: 8 s of practice, then 4 s "
         "measured. The rules are the built-in ones, unadapted. Their common scale was chosen on this task "
-        "with another seed. Working muscles are those at a third "
+        "with another seed. "
+        "Working muscles are those at a third "
         "or more of the busiest one's % MVC without assistance.",
         "",
         "| Rig | Figure | Wanted | Mean | By seed | Seeds that meet it |",

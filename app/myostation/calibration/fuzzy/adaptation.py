@@ -226,7 +226,8 @@ class Adaptation(Protocol):
         elif change is not None:
             text = "From files the fall is only predicted. Try the result at a low assist rate."
             findings.append(Finding("predicted", Grade.DOUBTFUL, text))
-        series, rows = [], []
+        series: list[Series] = []
+        rows: list[tuple[str, ...]] = []
         for name, lesson, shift in (("As before", old, None), ("Adapted", new, change)):
             angle, emg = lesson.errors(shift)
             course = (np.sum(angle**2, axis=1) + lesson.emg_rate * np.sum(emg**2, axis=1)) / 2
