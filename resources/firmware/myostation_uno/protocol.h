@@ -1,0 +1,12 @@
+// The device's side of the conversation in docs/protocol.md.
+#pragma once
+
+namespace protocol {
+
+// Acts on at most one message from the host.
+void listen();
+
+// Sends at most one block of samples, and STATUS if it is due.
+void report();
+
+}  // namespace protocol
