@@ -13,9 +13,13 @@ DriverFactory = Callable[[str, Mapping[str, Any], Clock], Driver]
 
 # Imported on use, so that no device's library is loaded for another's sake.
 _FACTORIES = {
+    "cubemars": "myostation.devices.cubemars:make_driver",
+    "dynamixel": "myostation.devices.dynamixel:make_driver",
     "odrive": "myostation.devices.odrive:make_driver",
     "replay": "myostation.devices.replay:make_driver",
     "serial": "myostation.devices.serial_port:make_driver",
+    "text": "myostation.devices.text.driver:make_driver",
+    "trigno": "myostation.devices.trigno.driver:make_driver",
     "virtual": "myostation.devices.virtual:make_driver",
 }
 

@@ -16,6 +16,7 @@ from myostation.core.channels import Block, Channel, FloatArray, Kind, StreamInf
 from myostation.core.clock import Clock
 from myostation.core.errors import DeviceError, InputError
 from myostation.core.layout import Origin
+from myostation.core.options import Choice, Number
 from myostation.core.recording import Recording, Signal
 from myostation.devices.driver import (
     DeviceHealth,
@@ -25,6 +26,7 @@ from myostation.devices.driver import (
     Playback,
     Transport,
 )
+from myostation.devices.forms import DeviceForm
 from myostation.storage.formats import read_recording
 
 SPEEDS = (0.1, 100.0)
@@ -46,12 +48,26 @@ class _Options:
 _RANGES = {"rate_hz": (1e-3, 1e7), "speed": SPEEDS, "frame_s": (1e-4, _MAX_READ_S)}
 _SWITCHES = ("paused", "loop")
 
+FORM = DeviceForm(
+    "Replayed recording",
+    "Plays a file as if it were a live device.",
+    "File",
+    "trial.csv",
+    options=(
+        Number("rate_hz", "Sample rate", 0, 0, 1e7, "Hz", 10, "For a file that states none."),
+        Number("speed", "Speed", 1, *SPEEDS, "×", 0.1),
+        Choice("loop", "At the end", {"off": "Stop", "on": "Start again"}),
+    ),
+)
+
 
 def make_driver(address: str, options: Mapping[str, Any], clock: Clock) -> Driver:
     given = {key: value for key, value in options.items() if value is not None}
     for key, value in given.items():
         if key in _SWITCHES:
-            if not isinstance(value, bool):
+            if value in ("on", "off"):
+                given[key] = value == "on"
+            elif not isinstance(value, bool):
                 raise InputError(f"A replay's {key} must be true or false, not {value!r}.")
         elif key in _RANGES:
             low, high = _RANGES[key]

@@ -14,7 +14,9 @@ from serial.tools.list_ports import comports
 
 from myostation.core.clock import Clock
 from myostation.core.errors import DeviceError, InputError
+from myostation.core.options import Number
 from myostation.devices.driver import Driver
+from myostation.devices.forms import DeviceForm
 from myostation.devices.protocol.host import ProtocolDriver
 
 # SerialException is an OSError. termios.error, which pyserial lets through, is not.
@@ -33,6 +35,15 @@ _BUFFER_BYTES = 1 << 16
 _WINDOWS = sys.platform == "win32"
 _WINDOWS_WAIT_S = 0.002
 
+FORM = DeviceForm(
+    "MyoStation firmware",
+    "A board that speaks MyoStation's protocol, and describes its own channels and outputs.",
+    "Port",
+    "COM3 or /dev/ttyACM0",
+    on_serial_port=True,
+    options=(Number("baud", "Baud rate", DEFAULT_BAUD, *_BAUD_RANGE, help="As in its firmware."),),
+)
+
 
 def make_driver(address: str, options: Mapping[str, Any], clock: Clock) -> Driver:
     for key in options:
@@ -40,9 +51,9 @@ def make_driver(address: str, options: Mapping[str, Any], clock: Clock) -> Drive
             raise InputError(f"A serial device has no option '{key}'. Its only option is baud.")
     baud = options.get("baud", DEFAULT_BAUD)
     low, high = _BAUD_RANGE
-    if not isinstance(baud, int) or not low <= baud <= high:
+    if not isinstance(baud, int | float) or not low <= baud <= high or baud % 1:
         raise InputError(f"baud must be a whole number from {low} to {high}, not {baud!r}.")
-    return ProtocolDriver(SerialLink(address, baud), clock)
+    return ProtocolDriver(SerialLink(address, int(baud)), clock)
 
 
 def list_ports() -> list[tuple[str, str]]:
@@ -74,6 +85,19 @@ class SerialLink:
                 self._port.set_buffer_size(rx_size=_BUFFER_BYTES)
             else:
                 self._port.set_low_latency_mode(True)
+
+    @property
+    def baud(self) -> int:
+        return self._port.baudrate
+
+    def set_baud(self, baud: int) -> None:
+        """Leaves the port open, so the board is not reset. A rate it lacks is passed over."""
+        before = self.baud
+        try:
+            self._port.baudrate = baud
+        except (*_PORT_ERRORS, ValueError, NotImplementedError):
+            with suppress(*_PORT_ERRORS):
+                self._port.baudrate = before
 
     def read(self, timeout_s: float) -> bytes:
         try:

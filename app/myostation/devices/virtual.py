@@ -7,13 +7,23 @@ from myostation.core.clock import Clock
 from myostation.core.cue import Cue
 from myostation.core.errors import InputError
 from myostation.core.layout import Origin
+from myostation.core.options import Number
 from myostation.devices.driver import Mishap, Notice
+from myostation.devices.forms import DeviceForm
 from myostation.devices.protocol.firmware import Firmware
 from myostation.devices.protocol.host import ProtocolDriver
 from myostation.devices.protocol.memory_link import MemoryLink
-from myostation.simulation.plant import Plant, make_plant
+from myostation.simulation.plant import MODELS, Plant, make_plant
 
 DEFAULT_FRAME_S = 0.005
+
+FORM = DeviceForm(
+    "Virtual rig",
+    "A simulated wearer in a simulated robot.",
+    "Model",
+    ", ".join(MODELS),
+    options=(Number("seed", "Seed", 0, 0, 1_000_000, help="The same seed gives the same noise."),),
+)
 
 
 class VirtualDriver(ProtocolDriver):

@@ -1,0 +1,1 @@
+"""`text:PORT`: a board that prints its samples as lines of text."""
