@@ -12,6 +12,7 @@ from myostation.calibration.valves import SETTLE_S
 from myostation.control import supervisor
 from myostation.control.limiter import JointCommand
 from myostation.control.registry import CONTROLLERS
+from myostation.control.response import response_time_s
 from myostation.control.states import State
 from myostation.core.cue import Cue, Profile
 from myostation.core.errors import MyoStationError
@@ -182,3 +183,10 @@ def test_the_oracle_notices_a_missing_limiter(tmp_path, monkeypatch):
     )
     oracle = Operator(rig_for("proportional", tmp_path / "v.h5"), "proportional", 1).work(60)
     assert {text.partition(":")[0] for text in oracle.violations} >= {"magnitude", "slew", "range"}
+
+
+@pytest.mark.parametrize("name", ["proportional", "pneumatic", "fuzzy-neuro"])
+def test_every_emg_controller_answers_within_125_ms_by_default(name, tmp_path):
+    visit = rig_for(name, tmp_path / "v.h5")
+    assert 0.02 < response_time_s(visit.context, name, {}) <= 0.125
+    visit.close()

@@ -82,7 +82,7 @@ def test_the_advanced_scheme_fades_in_its_share_of_the_weight(visit):
     run(controller, state, 0.1)
     controller.adjust({"scheme": "advanced", "compensation_percent": 40})
     torques_nm = run(controller, state, 4)
-    weight_nm = 9.81 * sum(part.x1 for part in true_elbow())
+    weight_nm = 9.81 * sum(part.X1 for part in true_elbow())
     assert torques_nm[-1] == pytest.approx(0.4 * weight_nm, rel=0.01)
     assert np.abs(np.diff(torques_nm, prepend=0)).max() < 0.03 * torques_nm[-1]
 

@@ -15,7 +15,7 @@ from myostation.core.channels import FloatArray, Kind, StreamInfo
 from myostation.core.joint_state import JointState
 from myostation.core.layout import Joint
 from myostation.core.options import Settings, complete
-from myostation.core.outputs import Output, SafeState
+from myostation.core.outputs import Mode, Output, SafeState
 from myostation.signals.chains import Detector
 from myostation.signals.envelope import EnvelopeFilter
 
@@ -23,6 +23,8 @@ TARGET_S = 0.125
 """Users of myoelectric control do best within this delay (Farrell and Weir 2007)."""
 STEP_EFFORT = 0.3
 """Of the MVC."""
+_MODERATE = 2
+"""Its place among the five efforts of an exertion mapping."""
 _REST_SHARE = 0.01
 _CARRIER_HZ = 83.0
 """In the band of sEMG, and clear of the harmonics of 50 and 60 Hz."""
@@ -57,16 +59,19 @@ def _still(controller: Controller) -> WearerState:
     """Every joint in the middle of its range, where no limit but slew and magnitude acts."""
     layout = controller.context.layout
     joints = {
-        joint.name: JointState(sum(controller.limits(joint.name).range_deg) / 2, 0.0, 0.0)
+        joint.name: JointState(sum(controller.limits(joint.name).range_deg) / 2, 0.0, 0.0, 0.0)
         for joint in layout.joints
     }
     return WearerState({muscle.name: 0.0 for muscle in layout.muscles}, joints, active=True)
 
 
 def _levels(controller: Controller, joint: Joint, muscles: Sequence[str]) -> dict[str, float]:
-    """The envelopes to step to. With no MVC, those at which it asks for half of its most."""
+    """The envelopes of a moderate effort, or else those at which it asks for half of its most."""
     if mvc := controller.context.valid("mvc"):
         return {muscle: STEP_EFFORT * mvc.parameters["mvc"][muscle] for muscle in muscles}
+    if exertion := controller.context.valid(f"exertion:{joint.name}"):
+        side = exertion.parameters["agonist"]
+        return dict.fromkeys(muscles, side["points"][_MODERATE] / sum(side["weights"].values()))
     state, levels, asked = _still(controller), np.geomspace(1e-6, 1e4, 48).tolist(), []
     for level in levels:
         state.envelopes |= dict.fromkeys(muscles, level)
@@ -117,6 +122,8 @@ def _commands(controller: Controller, joint: Joint, levels: Mapping[str, float])
         previous = sent[-1] if _TIMES_S[k] > _STEP_AT_S else wanted
         sent.append(limit_command(wanted, previous, now, limits, output, 1.0, dt_s).sent)
         state.sent = {joint.name: sent[-1]}
+        if output.mode is Mode.TORQUE:
+            now.actuator_torque_nm = sent[-1]
     return np.array(sent[1:])
 
 

@@ -7,6 +7,7 @@ from myostation.control.controller import Controller
 from myostation.control.readiness import Check, calibration_checks, joint_outputs, rig_check
 from myostation.control.sensors import Frozen, implausibility
 from myostation.core.options import Settings
+from myostation.core.outputs import Mode
 from myostation.engine.links import Links
 from myostation.engine.pipeline import Pipeline
 
@@ -28,6 +29,7 @@ class Guard:
         subject = context.subject
         self.limits = {j: subject.limits_for(j) for j in self.outputs} if subject else {}
         sensed = controller.sensed_joints(context, settings) if subject else ()
+        self._by_torque = controller.mode is Mode.TORQUE
         self._sensed = {j: (subject.limits_for(j), Frozen()) for j in sensed if subject}
         calibrations = calibration_checks(controller, context, settings)
         self.calibrated = all(check.passed for check in calibrations)
@@ -56,6 +58,8 @@ class Guard:
     def watch(self, live: bool, dt_s: float) -> None:
         """Call after each control step."""
         wearer = self._pipeline.wearer
+        # A valve's duty says nothing of what the sensor should read.
+        live = live and self._by_torque
         for joint, (limits, frozen) in self._sensed.items():
             reading_nm = wearer.joints[joint].actuator_torque_nm if live else math.nan
             frozen.update(reading_nm, wearer.sent.get(joint, 0.0), limits, dt_s)
