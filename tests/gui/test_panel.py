@@ -140,6 +140,7 @@ def test_an_assistance_test_uses_the_operators_settings_and_is_listed_on_review(
     user.type(page.choice.options.fields["assist_percent"], "45")
     user.click(page.test)
     frame = user.window.pages["calibrate"].wizard
+    frame.options.fields["task"].choose("rapid")
     user.type(frame.options.fields["lead_in_s"], "0")
     user.type(frame.options.fields["load_kg"], "1")
     assert not frame.from_files.isVisible()

@@ -35,7 +35,7 @@ def interrupt(user, key, press):
 
 def test_every_wizard_survives_stop_and_cancel_and_then_runs_to_its_end(user, subtests):
     user.start_demo()
-    assert set(user.go("calibrate").rows) == set(KEYS)
+    assert set(user.go("calibrate").rows) == {*KEYS, "adaptation"}
     for key in KEYS:
         with subtests.test(key):
             assert state(user, key) == "Missing"
@@ -67,6 +67,26 @@ def test_every_wizard_survives_stop_and_cancel_and_then_runs_to_its_end(user, su
     assert state(user, "isometric:elbow") == state(user, "dynamic:elbow") == "Stale"
     assert "MVC" in user.go("calibrate").rows["isometric:elbow"].detail.text()
     assert state(user, "robot").startswith("Done")
+
+
+def test_a_step_under_a_controller_is_armed_by_the_operator_and_ends_on_stop(user):
+    user.open_panel()
+    frame = user.open_shortest("adaptation")
+    user.click(frame.go)
+    wizard = user.workspace.wizard
+    user.run_steps(frame, until=lambda _: wizard.step.control and wizard.phase is Phase.WAITING)
+    user.wait_until(frame.proceed.isEnabled, 5.0)
+    user.click(frame.proceed)
+    assert user.dialog().ok.text() == "Arm and assist"
+    assert user.visit.status.state == "idle"
+    user.click(user.dialog().cancel)
+    user.run_steps(frame, until=lambda _: wizard.phase is Phase.MEASURING)
+    assert user.visit.status.state == "active"
+    user.click(user.window.bar.stop)
+    user.wait(0.2)
+    assert "STOP was pressed" in frame.interruption.text()
+    user.click(frame.cancel)
+    assert user.visit.controller.name == "proportional"
 
 
 def test_the_empty_robot_moves_only_after_a_preview_and_the_arming_dialog(user):

@@ -222,6 +222,9 @@ class Clinician:
     def name_file(self, path):
         """Answer the file dialog that is open."""
         dialog = self.dialog()
-        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        field = dialog.findChild(QLineEdit, "fileNameEdit")
+        # Else the dialog selects those of the names that its folder listing has reached so far.
+        field.blockSignals(True)
+        field.setText(str(path))
         dialog.accept()
         self.settle()
