@@ -7,6 +7,7 @@ from typing import Any
 from myostation.core.clock import Clock
 from myostation.core.errors import InputError
 from myostation.devices.driver import Driver
+from myostation.devices.forms import DeviceForm
 
 DriverFactory = Callable[[str, Mapping[str, Any], Clock], Driver]
 """Takes the address, the rig's options for the device, and the clock. It does not connect."""
@@ -30,6 +31,12 @@ def split_source(source: str) -> tuple[str, str]:
         kinds = ", ".join(_FACTORIES)
         raise InputError(f"'{source}' is not a source. Write KIND:ADDRESS, with one of: {kinds}.")
     return kind.lower(), address
+
+
+def form_of(kind: str) -> DeviceForm:
+    module = _FACTORIES[kind].partition(":")[0]
+    form: DeviceForm = pkgutil.resolve_name(f"{module}:FORM")
+    return form
 
 
 def make_driver(source: str, options: Mapping[str, Any], clock: Clock) -> Driver:

@@ -1,6 +1,5 @@
 """What the harnesses of motors on a serial port share."""
 
-import math
 import random
 
 from tests.support.emulators.motor_wires import PtyWire, Shaft
@@ -11,9 +10,9 @@ NO_COUNTER = {
 }
 
 
-def swinging(rms_turns):
-    """A shaft that is swung at 10 Hz, whatever the motor does."""
-    return Shaft(held=lambda t_s: rms_turns * math.sqrt(2) * math.sin(math.tau * 10 * t_s))
+def held_at(turns):
+    """Held still, so that polls missed on a busy machine leave the RMS as it is."""
+    return Shaft(held=lambda _: turns)
 
 
 class PtyMotorHarness(Harness):

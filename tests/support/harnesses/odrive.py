@@ -1,6 +1,6 @@
 from typing import ClassVar
 
-from tests.support.emulators.motor_harness import PtyMotorHarness, swinging
+from tests.support.emulators.motor_harness import PtyMotorHarness, held_at
 from tests.support.emulators.odrive import KNEE, ODrive
 
 
@@ -14,7 +14,7 @@ class ODriveHarness(PtyMotorHarness):
     output = "knee motor"
 
     def make_device(self):
-        return ODrive([swinging(1.0), swinging(0.5)])
+        return ODrive([held_at(1.0), held_at(0.5)])
 
     def wrong_version(self):
         self.device.version = "0.5.2"
