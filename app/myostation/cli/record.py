@@ -3,34 +3,82 @@
 import argparse
 import signal
 import sys
+import tomllib
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from myostation.cli.output import Result, add_json_option, add_rate_option, positive_number
+from myostation.core.errors import InputError
+
+if TYPE_CHECKING:
+    from myostation.devices.rig import Rig
+
+
+def _option(text: str) -> tuple[str, Any]:
+    """The value is read as in a rig profile; what is not TOML is text."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise argparse.ArgumentTypeError(f"'{text}' is not KEY=VALUE")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key, value
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument("--rig", metavar="NAME_OR_FILE", help="such as virtual-elbow, or a profile")
-    what.add_argument("--source", metavar="KIND:ADDRESS", help="replay:FILE or serial:PORT")
+    what.add_argument("--source", metavar="KIND:ADDRESS", help="such as text:PORT or trigno:HOST")
     parser.add_argument("--seconds", type=positive_number, required=True, metavar="S")
     parser.add_argument("--out", type=Path, required=True, metavar="X.h5")
     parser.add_argument("--subject", metavar="CODE", help="a subject saved in the window")
     parser.add_argument("--label", default="", help="the trial's label")
+    parser.add_argument(
+        "--option",
+        type=_option,
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="a device's option, such as baud=9600; DEVICE.KEY=VALUE in a rig of several",
+    )
+    parser.add_argument(
+        "--lsl-out", action="store_true", help="send envelopes and markers to Lab Streaming Layer"
+    )
     add_rate_option(parser)
     add_json_option(parser)
 
 
+def _with_options(rig: "Rig", given: list[tuple[str, Any]], rate_hz: float | None) -> "Rig":
+    from myostation.devices.registry import form_of, split_source
+
+    options = {device.name: dict(device.options) for device in rig.devices}
+    first = rig.devices[0]
+    if rate_hz:
+        if any(field.key == "rate_hz" for field in form_of(split_source(first.source)[0]).options):
+            options[first.name]["rate_hz"] = rate_hz
+        else:
+            print(f"{first.source} states its own rate, so --rate is not used.", file=sys.stderr)
+    for name, value in given:
+        device, _, key = name.rpartition(".")
+        if not device and len(options) == 1:
+            device = first.name
+        if device not in options:
+            raise InputError(f"Write --option DEVICE.{key}=..., with one of: {', '.join(options)}.")
+        options[device][key] = value
+    return replace(rig, devices=tuple(replace(d, options=options[d.name]) for d in rig.devices))
+
+
 def run(args: argparse.Namespace) -> Result:
     from myostation.core.paths import data_home
+    from myostation.devices.registry import split_source
     from myostation.devices.rig import rig_from_source
     from myostation.devices.rig_file import find_rig
     from myostation.storage.subjects import SubjectStore
     from myostation.visit.headless import record
 
-    if args.rig:
-        rig = find_rig(args.rig)
-    else:
-        rig = rig_from_source(args.source, {"rate_hz": args.rate} if args.rate else {})
+    rig = find_rig(args.rig) if args.rig else rig_from_source(args.source)
+    rig = _with_options(rig, args.option, args.rate)
     subject = SubjectStore(data_home()).load(args.subject) if args.subject else None
 
     # Ctrl+C, or a polite kill, ends the recording early and still writes the file.
@@ -46,6 +94,7 @@ def run(args: argparse.Namespace) -> Result:
             args.seconds,
             subject=subject,
             label=args.label,
+            lsl_out=args.lsl_out,
             on_first_sample=lambda: print("recording", file=sys.stderr, flush=True),
             on_warning=lambda text: print(text, file=sys.stderr),
             stop_early=lambda: bool(interruptions),
@@ -53,6 +102,12 @@ def run(args: argparse.Namespace) -> Result:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
+    first = rig.devices[0]
+    if split_source(first.source)[0] == "text" and not first.options.get("rate_hz"):
+        print(
+            "The sample rate was measured from the arrival of lines. Give --rate if you know it.",
+            file=sys.stderr,
+        )
     return Result(
         {
             "samples": trial.samples,

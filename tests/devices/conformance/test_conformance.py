@@ -166,6 +166,13 @@ def test_every_registered_hardware_driver_has_a_harness():
     assert not missing, f"Add a module to {FOLDER} for each of: {sorted(missing)}"
 
 
+@pytest.mark.parametrize("name", sorted(registry._FACTORIES))
+def test_every_registered_driver_has_a_form_with_distinct_keys(name):
+    form = registry.form_of(name)
+    keys = [option.key for option in form.options]
+    assert form.title and len(set(keys)) == len(keys)
+
+
 def test_a_harness_offers_each_fault_or_says_why_not(kind):
     for fault in (*FAULTS, *(("applied",) if kind.output else ())):
         offered = getattr(kind, fault) is not getattr(Harness, fault)
