@@ -14,7 +14,7 @@ from myostation.control.limiter import JointCommand
 from myostation.control.registry import CONTROLLERS
 from myostation.control.response import response_time_s
 from myostation.control.states import State
-from myostation.core.cue import Cue, Profile
+from myostation.core.cue import Action, Cue, Profile
 from myostation.core.errors import MyoStationError
 from myostation.core.options import Number
 from myostation.core.outputs import Mode
@@ -177,12 +177,26 @@ def test_no_command_breaks_a_limit_and_nothing_moves_unless_active(name, tmp_pat
     assert oracle.pushes > 20
 
 
-def test_the_oracle_notices_a_missing_limiter(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        supervisor, "limit_command", lambda wanted, *_: JointCommand(wanted, wanted)
-    )
-    oracle = Operator(rig_for("proportional", tmp_path / "v.h5"), "proportional", 1).work(60)
-    assert {text.partition(":")[0] for text in oracle.violations} >= {"magnitude", "slew", "range"}
+@pytest.mark.parametrize(
+    ("broken", "limits"),
+    [
+        ("magnitude", Limits(1, 2000, (0, 130), 720)),
+        ("ramp", Limits(8, 2000, (0, 130), 720)),
+        ("slew", Limits(200, 1, (0, 130), 720)),
+        ("range", Limits(8, 2000, (-10, 25), 720)),
+        ("speed", Limits(8, 2000, (0, 130), 5)),
+    ],
+)
+def test_the_oracle_notices_a_missing_limiter(broken, limits, tmp_path, monkeypatch):
+    push_nm = 1.5 if broken in ("magnitude", "range", "speed") else 0.5
+    monkeypatch.setattr(supervisor, "limit_command", lambda *_: JointCommand(0, push_nm))
+    visit = virtual_visit(tmp_path / "v.h5")
+    visit.notify(Cue(Action.RELAX))
+    operator = Operator(visit, "transparent", 0)
+    operator.usual = replace(operator.usual, limits={"elbow": limits})
+    operator.recover(settle_s=0.5)
+    visit.close()
+    assert broken in {text.partition(":")[0] for text in operator.oracle.violations}
 
 
 @pytest.mark.parametrize("name", ["proportional", "pneumatic", "fuzzy-neuro"])

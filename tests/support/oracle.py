@@ -60,36 +60,34 @@ class Oracle:
         self._last_s = now_s
         for index, value in values.items():
             output = self.driver.plant.outputs[index]
-            if broken := self._broken(output, value, now_s, dt_s):
+            for broken in self._broken(output, value, now_s, dt_s) if value else ():
                 self.violations.append(f"{broken}: {output.name} got {value} at {now_s:.3f} s")
             self._last[output.name] = value
             self.pushes += value != 0
 
     def _broken(self, output, value, now_s, dt_s):
-        if value == 0:
-            return ""
         if self._started_s is None:
-            return "not active"
+            yield "not active"
+            return
         joint, duty = self._joints[output.name], output.mode is Mode.DUTY
         limits = self.subject.limits_for(joint.name)
         most = min(limits.duty_percent if duty else limits.torque_nm, output.limit)
         if not abs(value) <= most + _WIRE:
-            return "magnitude"
+            yield "magnitude"
         if duty and value < 0:
-            return ""  # Venting only weakens the pull.
+            return  # Venting only weakens the pull.
         highest = self._highest[output.name] = max(most, self._highest.get(output.name, 0))
         if abs(value) > highest * (now_s - self._started_s + 2 * FRAME_S) / RAMP_S + _WIRE:
-            return "ramp"
+            yield "ramp"
         way = math.copysign(1, value)
         slew = limits.slew_percent_per_s if duty else limits.slew_nm_per_s
         if way * (value - self._last.get(output.name, 0.0)) > slew * dt_s + _WIRE:
-            return "slew"
+            yield "slew"
         onward = way * np.array(self._angles[joint.name])
         if not (np.abs(onward) < 360).all():
-            return ""
+            return
         if onward[-3:].min() >= way * limits.range_deg[value > 0]:
-            return "range"
+            yield "range"
         rate_hz = self._visit.layout.locate(joint.angle)[0].rate_hz
         if np.diff(onward).min() * rate_hz > 1.05 * limits.speed_deg_per_s:
-            return "speed"
-        return ""
+            yield "speed"

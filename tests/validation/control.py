@@ -78,7 +78,7 @@ def elbow_response_s(folder, repeats=8):
 
     Also returns what `response_time_s` gives for the same set-up.
     """
-    visit = virtual_visit(Path(folder) / "step.h5", frame_s=0.004)
+    visit = virtual_visit(Path(folder) / "step.h5", frame_s=0.005)
     assume_mvc(visit)
     locked = {"elbow": 65.0}
     visit.notify(Cue(Action.RELAX, locked_deg=locked))
@@ -90,8 +90,8 @@ def elbow_response_s(folder, repeats=8):
     for _ in range(repeats):
         visit.notify(Cue(Action.EFFORT, "elbow", 1, effort=0.3, locked_deg=locked))
         run = []
-        for _ in range(150):
-            visit.wait(0.008)
+        for _ in range(120):
+            visit.wait(0.01)
             run.append(
                 (driver.plant.truth.excitations["biceps"], *driver.firmware.applied.values())
             )
@@ -100,7 +100,7 @@ def elbow_response_s(folder, repeats=8):
         visit.wait(1.0)
     mean = np.mean(runs, axis=0)
     rising = np.maximum.accumulate(mean / mean[-30:].mean(axis=0))
-    cause, effect = (np.interp(0.5, part, 0.008 * np.arange(len(part))) for part in rising.T)
+    cause, effect = (np.interp(0.5, part, 0.01 * np.arange(len(part))) for part in rising.T)
     synthetic_s = response_time_s(visit.context, "proportional", {})
     visit.close()
     return float(effect - cause), synthetic_s
