@@ -35,7 +35,7 @@ def interrupt(user, key, press):
 
 def test_every_wizard_survives_stop_and_cancel_and_then_runs_to_its_end(user, subtests):
     user.start_demo()
-    assert set(user.go("calibrate").rows) == {*KEYS, "adaptation"}
+    assert set(user.go("calibrate").rows) == {*KEYS, "adaptation", "valves:elbow"}
     for key in KEYS:
         with subtests.test(key):
             assert state(user, key) == "Missing"

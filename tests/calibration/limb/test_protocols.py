@@ -170,6 +170,10 @@ def test_the_robots_runs_serve_another_wearer_with_the_same_links(elbow, tmp_pat
     assert visit.context.valid("robot")
     visit.update_subject(replace(other, segments_m={"forearm": 0.3}))
     assert "other lengths" in visit.context.staleness(stored["robot"])
+    assert not visit.has_content
+    visit.start_trial()
+    visit.wait(0.1)
+    visit.stop_trial()
     assert [c.id for c in read_session(finished(visit)).calibrations] == [stored["robot"].id]
 
 
