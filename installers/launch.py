@@ -2,6 +2,7 @@
 """Sets MyoStation up in a virtual environment, and runs it.
 
     launch.py [ARGS]                    the app; ARGS are those of `myostation`
+    launch.py extras                    add the optional device libraries, such as LSL
     launch.py test [PYTEST ARGS]        the tests
     launch.py lint                      ruff, mypy and import-linter
     launch.py benchmark [NAME] [ARGS]   one benchmark, or all

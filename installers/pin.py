@@ -32,12 +32,16 @@ def main() -> None:
     # The build backend is pinned too; it asks for `editables` to make an editable install.
     app = [*pyproject["project"]["dependencies"], *pyproject["build-system"]["requires"]]
     app.append("editables")
+    devices = [
+        line for name in extras if name not in ("test", "lint", "all") for line in extras[name]
+    ]
     files = {
         "requirements.txt": app,
-        "requirements-test.txt": app + extras["test"],
+        "requirements-extras.txt": app + devices,
+        "requirements-test.txt": app + devices + extras["test"],
         "requirements-lint.txt": app + extras["lint"],
     }
-    # The three share one environment, so they are resolved as one and then cut apart.
+    # They share one environment, so they are resolved as one and then cut apart.
     with tempfile.TemporaryDirectory() as scratch:
         together = Path(scratch, "together.txt")
         old = [_INSTALLERS / name for name in files]

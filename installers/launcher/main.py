@@ -26,6 +26,10 @@ def main(root: Path, arguments: list[str]) -> int:
     try:
         if arguments and arguments[0] in _CHECKS:
             return _CHECKS[arguments[0]](venv, arguments[1:])
+        if arguments == ["extras"]:
+            venv.prepare("extras")
+            say("the optional device libraries are installed")
+            return 0
         return _app(venv, arguments)
     except MyoStationError as error:
         say(str(error))

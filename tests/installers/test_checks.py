@@ -21,6 +21,12 @@ def xvfb(checkout):
     return started
 
 
+def test_extras_installs_the_device_libraries_and_runs_nothing(checkout):
+    assert checkout.launch("extras").returncode == 0
+    assert "requirements-extras.txt" in checkout.installed()
+    assert not checkout.calls("myostation")
+
+
 def test_tests_run_in_parallel_and_then_alone_on_a_private_screen(checkout, xvfb):
     assert checkout.launch("test", "-k", "ring", "-m", "slow").returncode == 0
     first, second = checkout.calls("pytest")

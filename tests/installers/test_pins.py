@@ -7,7 +7,14 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).resolve().parents[2]
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
-FILES = {"requirements.txt": "", "requirements-test.txt": "test", "requirements-lint.txt": "lint"}
+EXTRAS = PYPROJECT["project"]["optional-dependencies"]
+DEVICES = sorted(set(EXTRAS) - {"test", "lint", "all"})
+FILES = {
+    "requirements.txt": [],
+    "requirements-extras.txt": DEVICES,
+    "requirements-test.txt": ["test", *DEVICES],
+    "requirements-lint.txt": ["lint"],
+}
 
 
 def applying(lines, python, platform):
@@ -34,9 +41,9 @@ def test_every_dependency_has_one_pin_that_satisfies_it(python, platform):
     project = PYPROJECT["project"]
     app = project["dependencies"] + PYPROJECT["build-system"]["requires"]
     agreed = {}
-    for name, extra in FILES.items():
+    for name, extras in FILES.items():
         pinned = pins(name, python, platform)
-        lines = app + project["optional-dependencies"].get(extra, [])
+        lines = app + [line for extra in extras for line in EXTRAS[extra]]
         for wanted in applying(lines, python, platform):
             version = pinned.get(canonicalize_name(wanted.name))
             assert version and version in wanted.specifier, f"{wanted}: run installers/pin.py"

@@ -77,6 +77,11 @@ class SetDryRun:
 
 
 @dataclass(frozen=True, slots=True)
+class SetLslOut:
+    on: bool
+
+
+@dataclass(frozen=True, slots=True)
 class JogJoint:
     joint: str
     direction: int
@@ -145,6 +150,7 @@ Request = (
     | Arm
     | Start
     | SetDryRun
+    | SetLslOut
     | JogJoint
     | ClearFault
     | OpenSession
@@ -177,6 +183,16 @@ class LinkStatus:
     lost: int
     checksum_errors: int
     warnings: tuple[str, ...] = ()
+    starting: bool = False
+    """Its first samples are not overdue yet."""
+    nominal_hz: float = 0.0
+    """Of its fastest stream."""
+    measured_hz: float | None = None
+    """By the computer's clock."""
+    lost_share: float = 0.0
+    burst_s: float = 0.0
+    """The usual time between deliveries; 0 if they come as often as they are read."""
+    advice: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -210,6 +226,7 @@ class Status:
     storage_error: str = ""
     playback: Playback | None = None
     dry_run: bool = False
+    lsl_out: bool = False
 
     @property
     def recording(self) -> bool:

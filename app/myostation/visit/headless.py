@@ -49,6 +49,7 @@ def record(
     *,
     subject: Subject | None = None,
     label: str = "",
+    lsl_out: bool = False,
     on_first_sample: Callable[[], None] = lambda: None,
     on_warning: Callable[[str], None] = lambda _: None,
     stop_early: Callable[[], bool] = lambda: False,
@@ -63,9 +64,13 @@ def record(
     rig = _held(rig)
     visit = Visit(ProcessEngine(rig, keep_waiting, share_samples=False), rig)
     try:
+        if lsl_out:
+            visit.set_lsl_out(True)
         visit.begin(out.absolute(), subject)
         trial_id = visit.start_trial(label, duration_s=seconds)
         problem = _follow(visit, trial_id, on_first_sample, stop_early)
+        if lsl_out and not visit.status.lsl_out:
+            on_warning("Sending to LSL stopped early. The session's events give the cause.")
     finally:
         visit.close()
     try:

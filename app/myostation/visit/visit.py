@@ -186,6 +186,10 @@ class Visit:
         self.rig = rig
         self.context = replace(self.context, layout=self.layout)
 
+    def set_lsl_out(self, on: bool) -> None:
+        """Offer envelopes, commands and markers on Lab Streaming Layer, until the visit ends."""
+        self._call(m.SetLslOut(on))
+
     def notify(self, notice: Notice) -> None:
         self._call(m.Notify(notice))
 

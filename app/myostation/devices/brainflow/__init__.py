@@ -1,0 +1,1 @@
+"""`brainflow:BOARD`: OpenBCI and the other boards of the BrainFlow library."""

@@ -1,0 +1,44 @@
+"""From BrainFlow's rows to numbered samples of EMG."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from myostation.core.channels import Block, Channel, FloatArray, Kind, StreamInfo
+from myostation.devices.stamp_gaps import StampGaps
+
+SYNTHETIC, CYTON, CYTON_DAISY = -1, 0, 2
+_COUNTS_PER_SAMPLE = {SYNTHETIC: 1, CYTON: 1, CYTON_DAISY: 2}
+"""Of the one-byte package counter. On other boards, such as the Ganglion, it counts no samples."""
+_CYTON_RAIL_UV = 4.5e6 / 24
+
+
+class Rows:
+    """`description` is BrainFlow's own. `stock_gain` is False once the board has been set up."""
+
+    def __init__(self, board: int, description: Mapping[str, Any], stock_gain: bool = True) -> None:
+        self._emg: list[int] = description["emg_channels"]
+        self._stamp: int = description["timestamp_channel"]
+        self._counter: int = description.get("package_num_channel", 0)
+        self._stride = _COUNTS_PER_SAMPLE.get(board, 0)
+        self._previous: float | None = None
+        known = stock_gain and board in (CYTON, CYTON_DAISY)
+        rails = (-_CYTON_RAIL_UV, _CYTON_RAIL_UV) if known else None
+        numbers = range(1, len(self._emg) + 1)
+        channels = tuple(Channel(f"EMG {number}", Kind.EMG, "µV", rails) for number in numbers)
+        self.info = StreamInfo("emg", float(description["sampling_rate"]), channels)
+        lap = 256 // self._stride if self._stride else 0
+        self._gaps = StampGaps(self.info.name, self.info.rate_hz, lap)
+
+    def blocks(self, data: FloatArray) -> list[Block]:
+        """`data` is (rows, samples), as BrainFlow gives it."""
+        if not data.shape[1]:
+            return []
+        steps = self._steps(data[self._counter]) if self._stride else None
+        return self._gaps.feed(np.ascontiguousarray(data[self._emg].T), data[self._stamp], steps)
+
+    def _steps(self, counter: FloatArray) -> FloatArray:
+        before = counter[0] - self._stride if self._previous is None else self._previous
+        self._previous = float(counter[-1])
+        return np.maximum(np.ceil(np.diff(counter, prepend=before) % 256 / self._stride), 1.0)

@@ -1,0 +1,1 @@
+"""`lsl:NAME`: a stream of Lab Streaming Layer."""
