@@ -7,6 +7,7 @@ import pytest
 
 from myostation.control.states import State
 from myostation.core.cue import Action, Cue, Profile
+from myostation.core.errors import SafetyError
 from myostation.devices.driver import Mishap
 from tests.support.limbs import assume_limb, leg_visit
 from tests.support.visits import virtual_visit
@@ -87,4 +88,15 @@ def test_gait_training_is_refused_on_an_elbow(tmp_path):
     assume_limb(visit)
     visit.set_controller("muscular-torque", {"mode": "guided"})
     assert "Gait training needs" in visit.status.obstacles[0]
+    visit.close()
+
+
+def test_gait_training_cannot_begin_without_arming_anew(tmp_path):
+    visit = virtual_visit(tmp_path / "leg.h5", "virtual-leg")
+    assume_limb(visit)
+    visit.set_controller("muscular-torque")
+    visit.arm()
+    with pytest.raises(SafetyError, match="before you change the mode"):
+        visit.set_controller("muscular-torque", {"mode": "guided"})
+    assert visit.settings["mode"] == "assist"
     visit.close()

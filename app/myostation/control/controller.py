@@ -33,6 +33,8 @@ class Controller(ABC):
     summary: ClassVar[str]
     mode: ClassVar[Mode] = Mode.TORQUE
     options: ClassVar[tuple[Option, ...]] = ()
+    fixed_while_live: ClassVar[tuple[str, ...]] = ()
+    """The options that change what the robot does so much that it must be armed anew."""
     offered: ClassVar[bool] = True
     """False for one that only a wizard may choose."""
 

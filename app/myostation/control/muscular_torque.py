@@ -46,6 +46,7 @@ class MuscularTorque(Mechanical):
         "The torque sensors tell the wearer's own effort, with no EMG. The robot adds to it, "
         "or guides the leg through a stride. The limb must touch nothing else."
     )
+    fixed_while_live = ("mode",)
     options = (
         Choice(
             "mode",

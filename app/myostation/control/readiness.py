@@ -56,5 +56,5 @@ def rig_check(controller: type[Controller], context: Context) -> Check:
             return Check(False, f"The {name} has no angle sensor, so its range cannot be kept.")
         if degrees_per(layout.channel(angle).unit) is None:
             return Check(False, f"Say whether {angle} is in deg or rad, under Channels on Signals.")
-    states = ", ".join(f"{j}: {o.safe_state.replace('-', ' ')}" for j, o in outputs.items())
+    states = ", ".join(dict.fromkeys(o.safe_state.replace("-", " ") for o in outputs.values()))
     return Check(True, f"Safe state is known ({states})")
