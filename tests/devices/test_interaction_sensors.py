@@ -75,7 +75,7 @@ def test_renaming_channels_keeps_each_joints_sensors_apart():
     for _ in range(2):
         rows = assignments(wired(rig))
         rows = [replace(r, name=f"{r.name}!") if "push" in r.name else r for r in rows]
-        rig = assigned(rig, [replace(r, joints={}) if r.kind is Kind.FORCE else r for r in rows])
+        rig = assigned(rig, rows)
     assert [(j.torque, j.interaction, j.lever_m) for j in rig.joints] == [
         (j.torque, f"{j.interaction}!!", j.lever_m) for j in RIG.joints
     ]

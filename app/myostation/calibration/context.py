@@ -8,6 +8,7 @@ from myostation.biomechanics.anthropometry import segment_length_m
 from myostation.calibration.drive import Drive
 from myostation.calibration.fuzzy.rules import RuleBase
 from myostation.core.calibration import Calibration
+from myostation.core.channels import Channel
 from myostation.core.layout import Layout
 from myostation.core.subject import Subject
 from myostation.signals.chains import Chain
@@ -70,13 +71,18 @@ class Context:
             case "side":
                 return self.subject.side if self.subject else ""
             case "muscles":
-                return json.dumps([(c.name, c.source, c.kind, c.unit) for c in self.layout.muscles])
+                muscles = self.layout.muscles
+                return json.dumps(
+                    [(c.name, c.source, c.kind, c.unit, *_scaling(c)) for c in muscles]
+                )
             case "joints":
                 return json.dumps([(j.name, j.positive, j.negative) for j in self.layout.joints])
             case "sensors":
                 layout = self.layout
                 names = [name for j in layout.joints for name in (j.angle, j.torque) if name]
-                channels = [(c.source, c.unit) for c in map(layout.channel, names)]
+                pushes = [j.interaction for j in layout.joints if j.interaction]
+                names += [name for name in pushes if _scaling(layout.channel(name))]
+                channels = [(c.source, c.unit, *_scaling(c)) for c in map(layout.channel, names)]
                 return json.dumps([channels, [(j.name, j.torque_reads) for j in layout.joints]])
             case _ if aspect.startswith("link:") and self.subject:
                 return f"{segment_length_m(self.subject, aspect.removeprefix('link:')):.2f} m"
@@ -88,6 +94,12 @@ class Context:
                 return json.dumps([self.chain.to_dict(), self.layout.mains_hz], sort_keys=True)
         support = self.valid(aspect)
         return support.id if support else ""
+
+
+def _scaling(channel: Channel) -> tuple[float, ...]:
+    """Empty for an unscaled channel, as in the calibrations that are stored without one."""
+    scaling = (channel.scale, channel.offset)
+    return () if scaling == (1, 0) else scaling
 
 
 def _title(key: str) -> str:

@@ -37,6 +37,9 @@ class Channel:
     """The lowest and highest value that the converter can report, in `unit`."""
     source: str = ""
     """`device/channel` as the device names it. Renaming a channel keeps this."""
+    scale: float = 1.0
+    offset: float = 0.0
+    """A value is `scale` times what the device reported, plus `offset`."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -47,6 +47,8 @@ class Layout:
     """Proximal first."""
     outputs: tuple[Output, ...] = ()
     mains_hz: float = 50.0
+    unused: tuple[Channel, ...] = ()
+    """Channels that the rig switches off."""
 
     @property
     def channels(self) -> tuple[Channel, ...]:

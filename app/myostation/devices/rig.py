@@ -9,6 +9,9 @@ from myostation.core.channels import Kind
 from myostation.core.layout import Joint
 from myostation.devices.registry import split_source
 
+LONGEST_LATENCY_MS = 500.0
+LONGEST_LEVER_M = 2.0
+
 
 @dataclass(frozen=True, slots=True)
 class DeviceSpec:
@@ -16,6 +19,8 @@ class DeviceSpec:
     source: str
     """`KIND:ADDRESS`."""
     options: Mapping[str, Any] = field(default_factory=dict)
+    latency_ms: float = 0.0
+    """From taking a sample to its promptest arrival."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +32,10 @@ class ChannelSpec:
     name: str = ""
     kind: Kind | None = None
     unit: str = ""
+    scale: float = 1.0
+    offset: float = 0.0
+    """The value, in `unit`, is `scale` times what the device reports, plus `offset`."""
+    enabled: bool = True
 
 
 @dataclass(frozen=True, slots=True)

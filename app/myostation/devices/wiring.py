@@ -2,13 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
-from myostation.core.channels import Channel, Kind, StreamInfo
+import numpy as np
+
+from myostation.core.channels import Channel, FloatArray, Kind, StreamInfo
 from myostation.core.errors import DeviceError, InputError
 from myostation.core.layout import Joint, Layout, Origin
 from myostation.core.outputs import Output
 from myostation.devices.driver import DeviceInfo
-from myostation.devices.rig import Rig
+from myostation.devices.registry import form_of, split_source
+from myostation.devices.rig import ChannelSpec, Rig
 
 JOINT_NAMES = (
     "shoulder",
@@ -26,11 +30,28 @@ _AMBIGUOUS = ("horizontal", "forearm", "deviation")
 _RESERVED_STREAMS = ("commands", "estimates")
 
 
+class Tap:
+    """Turns a device's rows into those of the layout's stream."""
+
+    def __init__(self, stream: StreamInfo, columns: list[int], width: int) -> None:
+        self.stream = stream.name
+        self._columns = columns
+        self._scales = np.array([channel.scale for channel in stream.channels])
+        self._offsets = np.array([channel.offset for channel in stream.channels])
+        unscaled = all((c.scale, c.offset) == (1, 0) for c in stream.channels)
+        self._untouched = unscaled and len(columns) == width
+
+    def read(self, samples: FloatArray) -> FloatArray:
+        if self._untouched:
+            return samples
+        return samples.take(self._columns, axis=1) * self._scales + self._offsets
+
+
 @dataclass(frozen=True, slots=True)
 class Wiring:
     layout: Layout
-    streams: Mapping[tuple[str, str], str]
-    """The layout's name for each (device, stream)."""
+    taps: Mapping[tuple[str, str], Tap]
+    """For each (device, stream) that has a channel switched on."""
     outputs: Mapping[str, tuple[str, str]]
     """The (device, output) behind each of the layout's outputs."""
 
@@ -54,25 +75,40 @@ def wire(rig: Rig, infos: Mapping[str, DeviceInfo]) -> Wiring:
 
     def named(device: str, channel: Channel) -> Channel:
         source = f"{device}/{channel.name}"
-        spec = specs.pop(source, None)
-        name = (spec and spec.name) or _unused(channel.name, device, channel_names)
-        kind, unit = (spec and spec.kind) or channel.kind, (spec and spec.unit) or channel.unit
-        return Channel(name, kind, unit, channel.rails, source)
+        spec = specs.pop(source, None) or ChannelSpec(source)
+        name = spec.name or _unused(channel.name, device, channel_names)
+        kind, unit, rails = spec.kind or channel.kind, spec.unit or channel.unit, channel.rails
+        if rails:
+            low, high = sorted(rail * spec.scale + spec.offset for rail in rails)
+            rails = (low, high)
+        return Channel(name, kind, unit, rails, source, spec.scale, spec.offset)
 
     streams: dict[tuple[str, str], StreamInfo] = {}
     outputs: dict[tuple[str, str], Output] = {}
+    taps: dict[tuple[str, str], Tap] = {}
+    off = {spec.source for spec in rig.channels if not spec.enabled}
+    unused: list[Channel] = []
     for device, info in infos.items():
         for stream in info.streams:
             name = _unused(stream.name.replace("/", " "), device.replace("/", " "), stream_names)
             channels = tuple(named(device, channel) for channel in stream.channels)
-            streams[device, stream.name] = replace(stream, name=name, channels=channels)
+            unused += (channel for channel in channels if channel.source in off)
+            if columns := [i for i, channel in enumerate(channels) if channel.source not in off]:
+                kept = replace(stream, name=name, channels=tuple(channels[i] for i in columns))
+                streams[device, stream.name] = kept
+                taps[device, stream.name] = Tap(kept, columns, len(channels))
         for output in info.outputs:
             name = _unused(output.name, device, output_names)
             outputs[device, output.name] = replace(output, name=name)
     if not streams:
         raise DeviceError(f"The rig {rig.name} measures nothing.")
     if specs:
-        raise InputError(f"The rig names the channel '{next(iter(specs))}', which no device has.")
+        source = next(iter(specs))
+        place = [spec.source for spec in rig.channels].index(source) + 1
+        raise InputError(
+            f"channels[{place}].source names the channel '{source}', which no device has. "
+            "Switch it on, or edit the rig."
+        )
 
     origins = {info.origin for info in infos.values()}
     origin = next((o for o in (Origin.REPLAYED, Origin.SIMULATED) if o in origins), Origin.HARDWARE)
@@ -80,9 +116,30 @@ def wire(rig: Rig, infos: Mapping[str, DeviceInfo]) -> Wiring:
         rig.name, origin, tuple(streams.values()), (), tuple(outputs.values()), rig.mains_hz
     )
     routes = {output.name: route for route, output in outputs.items()}
-    layout = replace(layout, joints=rig.joints or _evident_joints(layout, routes))
+    layout = replace(
+        layout, joints=rig.joints or _evident_joints(layout, routes), unused=tuple(unused)
+    )
     _check_joints(layout)
-    return Wiring(layout, {route: stream.name for route, stream in streams.items()}, routes)
+    _check_motor_angles(rig, layout)
+    return Wiring(layout, taps, routes)
+
+
+def without_absent(rig: Rig, infos: Mapping[str, DeviceInfo]) -> Rig:
+    """The rig without the channels and outputs that its devices do not have."""
+    sources = {f"{d}/{name}" for d, info in infos.items() for s in info.streams for name in s.names}
+    rig = replace(rig, channels=tuple(spec for spec in rig.channels if spec.source in sources))
+    layout = wire(replace(rig, joints=()), infos).layout
+    names = {c.name for c in layout.channels} | {output.name for output in layout.outputs}
+    joints = []
+    for joint in rig.joints:
+        kept: dict[str, Any] = {}
+        for key in ("angle", "torque", "interaction"):
+            kept[key] = getattr(joint, key) if getattr(joint, key) in names else ""
+        for key in ("positive", "negative", "outputs"):
+            kept[key] = tuple(name for name in getattr(joint, key) if name in names)
+        if any(kept.values()):
+            joints.append(replace(joint, **kept))
+    return replace(rig, joints=tuple(joints))
 
 
 def _evident_joints(layout: Layout, routes: Mapping[str, tuple[str, str]]) -> tuple[Joint, ...]:
@@ -103,6 +160,18 @@ def _evident_joints(layout: Layout, routes: Mapping[str, tuple[str, str]]) -> tu
     named = (joint for joint in JOINT_NAMES if joint in words and joint not in _AMBIGUOUS)
     name = next(named, "joint")
     return (Joint(name, angle, only(Kind.TORQUE), outputs=outputs),)
+
+
+def _check_motor_angles(rig: Rig, layout: Layout) -> None:
+    """With only its angle reversed, a motor would push away from its target and its limits."""
+    for channel in layout.channels:
+        if channel.kind is Kind.ANGLE and channel.scale < 0:
+            owners = (d for d in rig.devices if channel.source.startswith(f"{d.name}/"))
+            if any(form_of(split_source(device.source)[0]).joint_options for device in owners):
+                raise InputError(
+                    f"'{channel.name}' is a motor's angle, so its scale cannot be negative. "
+                    "Change the sign in the motor's options, which turns its torque too."
+                )
 
 
 def _check_interaction(joint: Joint, kind: Kind | None) -> None:

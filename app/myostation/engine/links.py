@@ -1,83 +1,58 @@
 """A rig's devices as one: a single time line, a single actuator, and reconnection."""
 
-import logging
-import threading
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 
-from myostation.core.channels import Block, StreamInfo
-from myostation.core.clock import Clock, SimulatedClock
-from myostation.core.errors import DeviceError, InputError, MyoStationError
+from myostation.core.channels import Block
+from myostation.core.clock import Clock
+from myostation.core.errors import InputError
 from myostation.core.layout import Origin
-from myostation.devices.driver import DeviceInfo, Driver, Notice, Playback, Transport
+from myostation.devices.driver import Notice, Playback, Transport
 from myostation.devices.registry import make_driver
 from myostation.devices.rig import Rig
 from myostation.devices.wiring import wire
+from myostation.engine.device_clock import DeviceClock
+from myostation.engine.link import STALE_S, Link
 from myostation.engine.messages import LinkStatus
+from myostation.storage.records import Timed
 
-STALE_S = 0.1
 MAX_WATCHDOG_S = 0.25
-_RETRY_S = 1.0
 _SETTLE_S = 0.05
-
-_log = logging.getLogger(__name__)
-
-
-@dataclass(slots=True)
-class _Flow:
-    """How one stream's samples map onto the time line."""
-
-    info: StreamInfo
-    heard_s: float
-    shift: int = 0
-    end: int | None = None
-    gap_at_s: float = -float("inf")
-
-
-@dataclass(slots=True)
-class Link:
-    name: str
-    driver: Driver
-    info: DeviceInfo
-    flows: dict[str, _Flow] = field(default_factory=dict)
-    error: str = ""
-    anchored: bool = False
-    lost: int = 0
-    early_errors: int = 0
-    retry_at_s: float = 0.0
-    retrying: bool = False
-    reopened: bool = False
 
 
 class Links:
-    """`report(text)` hears of each link that is lost or comes back."""
+    """The lead device's counter is the time line, and the others are timed against it.
+
+    `report(text)` hears of each link that is lost or comes back.
+    """
 
     def __init__(self, rig: Rig, clock: Clock, report: Callable[[str], None]) -> None:
         self._clock = clock
-        self._report = report
         self._enabled: list[Link] = []
         self.links: dict[str, Link] = {}
+        drivers = []
+        for place, spec in enumerate(rig.devices, 1):
+            try:
+                drivers.append(make_driver(spec.source, spec.options, clock))
+            except InputError as error:
+                if len(rig.devices) == 1:
+                    raise
+                raise InputError(f"devices[{place}] ({spec.name}): {error}") from None
         try:
-            for spec in rig.devices:
-                driver = make_driver(spec.source, spec.options, clock)
-                self.links[spec.name] = Link(spec.name, driver, driver.open())
+            for spec, driver in zip(rig.devices, drivers, strict=True):
+                self.links[spec.name] = Link(spec, driver, clock, report)
             self.rewire(rig)
         except BaseException:
             self.close()
             raise
-        self._lead.anchored = True
 
     def rewire(self, rig: Rig) -> None:
         self.wiring = wire(rig, {name: link.info for name, link in self.links.items()})
-        self.rig = rig
-        layout = self.wiring.layout
-        streams = {stream.name: stream for stream in layout.streams}
-        for (device, own_name), name in self.wiring.streams.items():
-            link = self.links[device]
-            flow = link.flows.setdefault(own_name, _Flow(streams[name], self._clock.now()))
-            flow.info = streams[name]
-            if name == layout.lead.name:
-                self._lead, self._lead_flow = link, flow
+        self.rig, self._retimed = rig, True
+        for link in self.links.values():
+            for name, flow in link.flows.items():
+                flow.tap = self.wiring.taps.get((link.name, name))
+                if flow.tap and flow.tap.stream == self.wiring.layout.lead.name:
+                    self._lead, self._lead_flow = link, flow
 
     def settle(self) -> None:
         """Drop what piled up or overflowed in a port while the engine was being built."""
@@ -89,6 +64,7 @@ class Links:
                 link.early_errors = link.driver.health().checksum_errors
             self._clock.sleep(0.002)
         for link in self.links.values():
+            link.await_data()
             for flow in link.flows.values():
                 flow.heard_s = self._clock.now()
 
@@ -98,7 +74,7 @@ class Links:
         flow = self._lead_flow
         counted_s = flow.info.start_s + (flow.end or 0) / flow.info.rate_hz
         silent_s = self._clock.now() - flow.heard_s
-        waiting = silent_s > STALE_S and self._lead.info.origin is not Origin.REPLAYED
+        waiting = silent_s > STALE_S and not self._lead.is_replay
         return counted_s + (silent_s if waiting else 0.0)
 
     @property
@@ -117,102 +93,68 @@ class Links:
         if len(self.links) > 1:
             playback = self.playback
             held = not blocks and playback is not None and (playback.paused or playback.ended)
+            if held:
+                self._lead.device_clock = DeviceClock()
             for link in self.links.values():
                 if link is not self._lead:
                     blocks += self._read(link, 0.0, discard=held)
         return blocks
 
     def _read(self, link: Link, timeout_s: float, discard: bool = False) -> list[Block]:
-        if link.error:
-            self._retry(link)
-            return []
-        try:
-            arrived = link.driver.read(timeout_s)
-        except DeviceError as error:
-            self._lose(link, error)
+        arrived = link.receive(timeout_s)
+        if discard:
+            # The time line stands still with a paused replay, so these have no place on it.
+            link.discard(arrived)
             return []
         if arrived and not link.anchored:
-            self._anchor(link, arrived)
-        now_s, blocks = self._clock.now(), []
-        for block in arrived:
-            flow = link.flows[block.stream]
-            flow.heard_s = now_s
-            if discard:
-                # The time line stands still with a paused replay, so these have no place on it.
-                link.anchored = False
+            arrived = self._anchor(link, arrived)
+        if not arrived:
+            return []
+        self._retimed |= link.time_arrival(arrived)
+        return link.number(arrived)
+
+    def _anchor(self, link: Link, arrived: list[Block]) -> list[Block]:
+        """Give a device that begins to count its place on the time line."""
+        if link.device_clock.fitted and len(self.links) > 1 and not self._lead.is_replay:
+            return link.rejoin(arrived)
+        shift_s = self.time_s - link.newest_s(arrived, after=1)
+        if link is self._lead and self._lead_flow.end is None:
+            shift_s = 0.0 if link.is_replay or shift_s < STALE_S else shift_s
+        link.device_clock = DeviceClock()
+        link.anchor(shift_s)
+        return arrived
+
+    def new_timings(self) -> list[Timed]:
+        """Where each stream stands on the time line; nothing if no estimate has changed."""
+        lead = self._lead
+        if not (self._retimed and lead.device_clock.started):
+            return []
+        self._retimed, timings = False, []
+        for link in self.links.values():
+            clock = link.device_clock
+            if link.is_replay or not clock.started:
                 continue
-            first, samples = block.first + flow.shift, block.samples
-            if flow.end is not None and first < flow.end:
-                first, samples = flow.end, samples[flow.end - first :]
-            if len(samples):
-                if flow.end is not None and first > flow.end:
-                    link.lost += first - flow.end
-                    if first - flow.end > self._patience_s(flow) * flow.info.rate_hz:
-                        flow.gap_at_s = now_s
-                flow.end = first + len(samples)
-                blocks.append(Block(flow.info.name, first, samples))
-        return blocks
-
-    def _anchor(self, link: Link, arrived: list[Block]) -> None:
-        """Place a device's newest sample at the present moment of the time line."""
-        newest_s = max(
-            (b.first + len(b.samples)) / link.flows[b.stream].info.rate_hz for b in arrived
-        )
-        shift_s = self.time_s - newest_s
-        for flow in link.flows.values():
-            flow.shift = round(shift_s * flow.info.rate_hz)
-            flow.end = flow.end or (0 if flow.shift < 0 else None)
-        link.anchored = True
-
-    def _lose(self, link: Link, error: DeviceError) -> None:
-        link.error, link.anchored = str(error), False
-        link.retry_at_s = self._clock.now() + _RETRY_S
-        self._report(f"Lost the link to {link.name}. {error}")
-
-    def _retry(self, link: Link) -> None:
-        if link.reopened:
-            link.error, link.reopened = "", False
-            self._report(f"The link to {link.name} is back.")
-        elif not link.retrying and self._clock.now() >= link.retry_at_s:
-            link.retrying = True
-            if isinstance(self._clock, SimulatedClock):
-                self._reopen(link)
-            else:
-                threading.Thread(target=self._reopen, args=(link,), daemon=True).start()
-
-    def _reopen(self, link: Link) -> None:
-        try:
-            link.driver.close()
-            if link.driver.open() == link.info:
-                link.reopened = True
-            else:
-                link.driver.close()
-                link.error = f"Another device answers as {link.name}. Finish and connect again."
-        except MyoStationError as error:
-            _log.debug("%s is still away: %s", link.name, error)
-        finally:
-            link.retry_at_s = self._clock.now() + _RETRY_S
-            link.retrying = False
-
-    @staticmethod
-    def _patience_s(flow: _Flow) -> float:
-        return max(STALE_S, 3 / flow.info.rate_hz)
-
-    def _staleness(self, link: Link) -> str:
-        now_s = self._clock.now()
-        for flow in link.flows.values():
-            patience_s = self._patience_s(flow)
-            if now_s - flow.heard_s > patience_s or now_s - flow.gap_at_s < STALE_S:
-                return (
-                    f"No {flow.info.name} data came from {link.name} for {1000 * patience_s:.0f} "
-                    "ms. Check its cable and power."
+            for flow in link.flows.values():
+                if flow.tap is None:
+                    continue
+                sample, rate_hz = flow.end or 0, flow.info.rate_hz
+                measured_hz = rate_hz * clock.speed if clock.fitted else None
+                time_s = sample / rate_hz
+                if link is not lead:
+                    taken_s = clock.host_s(time_s - link.rounding_s(flow)) - link.latency_s
+                    time_s = lead.device_clock.device_s(taken_s + lead.latency_s)
+                    time_s += lead.rounding_s(self._lead_flow)
+                    rate_hz *= clock.speed / lead.device_clock.speed
+                time_s += (flow if link is lead else self._lead_flow).info.start_s
+                timings.append(
+                    Timed(flow.tap.stream, sample, time_s, rate_hz, measured_hz, link.latency_s)
                 )
-        return ""
+        return timings
 
     def hazard(self) -> str:
         """Why the devices cannot be relied on just now."""
         for link in self.links.values():
-            if problem := link.error or self._staleness(link):
+            if problem := link.error or link.staleness():
                 return problem
         for link in self._enabled:
             if fault := link.driver.health().fault:
@@ -251,17 +193,7 @@ class Links:
             link.driver.notify(notice)
 
     def statuses(self) -> tuple[LinkStatus, ...]:
-        statuses = []
-        for link in self.links.values():
-            health = link.driver.health()
-            held = health.playback is not None
-            problem = link.error or ("" if held else self._staleness(link))
-            errors = max(health.checksum_errors - link.early_errors, 0)
-            info = link.info
-            statuses.append(
-                LinkStatus(link.name, info.model, problem, link.lost, errors, info.warnings)
-            )
-        return tuple(statuses)
+        return tuple(link.status() for link in self.links.values())
 
     def close(self) -> None:
         for link in self.links.values():

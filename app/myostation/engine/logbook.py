@@ -19,7 +19,14 @@ from myostation.engine.links import Links
 from myostation.engine.messages import TrialStatus
 from myostation.engine.pipeline import recorded_streams
 from myostation.engine.recorder import Recorder
-from myostation.storage.records import Described, Record, TrialEnded, TrialStarted, VisitStarted
+from myostation.storage.records import (
+    Described,
+    Record,
+    Timed,
+    TrialEnded,
+    TrialStarted,
+    VisitStarted,
+)
 
 CALIBRATION = "calibration"
 """The condition of a wizard's trials."""
@@ -76,6 +83,7 @@ class Logbook:
         self._trial: _Trial | None = None
         self._count = 0
         self._condition = ""
+        self._timings: dict[str, Timed] = {}
 
     @property
     def is_open(self) -> bool:
@@ -139,6 +147,14 @@ class Logbook:
         trial_id = f"{self._count:03d}"
         self._trial = _Trial(trial_id, label, time_s, duration_s, layout.lead.name, rates_hz)
         self.add(TrialStarted(trial_id, time_s, streams, {**attributes, "label": label}))
+        for timing in self._timings.values():
+            self.add(timing)
+
+    def retime(self, timings: list[Timed]) -> None:
+        self._timings = {timing.stream: timing for timing in timings}
+        if self.recording:
+            for timing in timings:
+                self.add(timing)
 
     def import_trial(self, label: str, recording: Recording, time_s: float) -> None:
         """It begins now on the time line, and so may overlap the trials that follow."""

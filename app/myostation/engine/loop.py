@@ -26,6 +26,7 @@ from myostation.engine.commands import CommandTrace
 from myostation.engine.guard import Guard
 from myostation.engine.links import Links
 from myostation.engine.logbook import Logbook
+from myostation.engine.outlet import Outlet
 from myostation.engine.pipeline import Pipeline, ring_tracks
 from myostation.engine.ring import Ring
 from myostation.signals.chains import DEFAULT_PRESET, PRESETS
@@ -44,6 +45,7 @@ class Engine:
 
     _guard: Guard
     _controller: Controller | None
+    _outlet: Outlet | None = None
 
     def __init__(
         self,
@@ -82,6 +84,8 @@ class Engine:
         lead = self._lead
         paced = [block for block in blocks if block.stream == lead.name]
         if paced:
+            if self._outlet:
+                self._outlet.arrived(self.links.time_s)
             dt_s = sum(len(block.samples) for block in paced) / lead.rate_hz
             self._pipeline.estimate(paced, dt_s)
             self.supervisor.step(self._controller, self._pipeline.wearer, dt_s)
@@ -93,6 +97,10 @@ class Engine:
             ):
                 self.ring.tracks[block.stream].write(block.first, block.samples)
                 blocks.append(block)
+        if timings := self.links.new_timings():
+            self._logbook.retime(timings)
+            for timing in timings:
+                self._pipeline.retime(timing)
         self._logbook.record(blocks, self.links.time_s)
 
     def _watch(self) -> None:
@@ -140,6 +148,8 @@ class Engine:
                     self._controller.begin()
             case m.SetDryRun(on):
                 self._set_dry_run(on)
+            case m.SetLslOut(on):
+                self._set_lsl_out(on)
             case m.JogJoint(joint, direction):
                 self._jog(joint, direction)
             case m.ClearFault():
@@ -192,6 +202,14 @@ class Engine:
             self._controller.begin()
             self._note_settings()
 
+    def _set_lsl_out(self, on: bool) -> None:
+        if on and not self._outlet:
+            self._refuse_while_recording("start sending to LSL")
+            self._outlet = Outlet(self._context.layout, self.ring, self._clock)
+        elif self._outlet and not on:
+            self._outlet.close()
+            self._outlet = None
+
     def _jog(self, joint: str, direction: int) -> None:
         if direction not in (-1, 0, 1):
             raise InputError(f"The direction of a jog must be -1, 0 or 1, not {direction}.")
@@ -207,6 +225,8 @@ class Engine:
     def _start_trial(self, attributes: Mapping[str, Any], duration_s: float | None) -> None:
         described = notes.trial_attributes(attributes, self._context, self._kind, self._settings)
         self._logbook.start_trial(self._context.layout, described, self.links.time_s, duration_s)
+        if self._outlet and (trial := self._logbook.trial_status(self.links.time_s)):
+            self._outlet.mark(Event(trial.start_s, "trial", f"{trial.id} {trial.label}"))
 
     def _end_trial(self) -> None:
         self.supervisor.stop("The recording was stopped.")
@@ -250,6 +270,9 @@ class Engine:
             raise SafetyError(f"Stop the robot before you choose this. {missing}")
         if not same:
             self._refuse_while_live("change the controller")
+        for key in kind.fixed_while_live:
+            if settings[key] != self._settings.get(key):
+                self._refuse_while_live(f"change the {key}")
         self._kind, self._settings = kind, settings
         if same and guard.calibrated and self._controller:
             self._guard = guard.continuing(self._guard)
@@ -262,6 +285,8 @@ class Engine:
         layout = self._context.layout
         self._lead = layout.lead
         self.ring = self._make_ring(ring_tracks(layout))
+        if self._outlet:
+            self._outlet.follow(layout, self.ring)
         self._pipeline = Pipeline(self._context, self.ring)
         self._prepare()
 
@@ -313,6 +338,8 @@ class Engine:
         event = Event(self.links.time_s, kind, text, details or {})
         self._events.append(event)
         self._logbook.add(event)
+        if self._outlet:
+            self._outlet.mark(event)
 
     def wired(self) -> m.Wired:
         layout = self._context.layout
@@ -320,6 +347,9 @@ class Engine:
 
     def report(self) -> m.Report:
         """The present status, and the events since the last report."""
+        if self._outlet and (error := self._outlet.error):
+            self._set_lsl_out(False)
+            self._note("link", error)
         latencies, time_s = sorted(self._latencies_s), self.links.time_s
         count = len(latencies)
         status = m.Status(
@@ -336,6 +366,7 @@ class Engine:
             storage_error=self._logbook.error,
             playback=self.links.playback,
             dry_run=self.supervisor.dry_run,
+            lsl_out=self._outlet is not None,
         )
         events, self._events = tuple(self._events), []
         return m.Report(status, events)
@@ -349,3 +380,5 @@ class Engine:
             self.links.close()
         finally:
             self._logbook.close()
+        if self._outlet:
+            self._outlet.close(wait=True)

@@ -17,6 +17,7 @@ from myostation.engine.ring import Ring
 from myostation.signals.envelope import EnvelopeFilter
 from myostation.signals.kinematics import MotionFilter
 from myostation.signals.quality import ChannelQuality, QualityMonitor
+from myostation.storage.records import Timed
 
 _FIRST_READINGS = 3
 """Until the motion filter's median has this many, its angle is 0 or may be a stray."""
@@ -166,6 +167,11 @@ class Pipeline:
             if sensor.stream == block.stream:
                 sensor.process(block.samples)
         self._estimates.feed(block)
+
+    def retime(self, timing: Timed) -> None:
+        for name in (timing.stream, envelope_track(timing.stream)):
+            if track := self._ring.tracks.get(name):
+                track.retime(timing.start_s, timing.rate_hz)
 
     def estimate(self, paced: list[Block], dt_s: float) -> None:
         """Call once all the blocks of a read are processed."""

@@ -171,6 +171,6 @@ class ProcessEngine(EngineClient):
             fault=cause,
             commands={},
             trial=status.trial and replace(status.trial, running=False),
-            links=tuple(replace(link, problem=cause) for link in status.links),
+            links=tuple(replace(link, problem=cause, starting=False) for link in status.links),
         )
         self._events.append(Event(status.time_s, "safety", cause, {"state": State.FAULT.value}))

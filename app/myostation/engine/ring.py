@@ -11,6 +11,7 @@ import mmap
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from multiprocessing.shared_memory import SharedMemory
 
 import numpy as np
@@ -21,6 +22,8 @@ from myostation.core.errors import DeviceError
 HISTORY_S = 30.0
 _MARGIN_S = 3.0
 _ITEM_BYTES = 8
+_HEAD_ITEMS = 6
+"""The count of rows, the count of timings, and the last two timings."""
 
 
 def _capacity(stream: StreamInfo) -> int:
@@ -28,7 +31,7 @@ def _capacity(stream: StreamInfo) -> int:
 
 
 def _size(stream: StreamInfo) -> int:
-    return _ITEM_BYTES * (1 + 2 * _capacity(stream) * len(stream.channels))
+    return _ITEM_BYTES * (_HEAD_ITEMS + 2 * _capacity(stream) * len(stream.channels))
 
 
 class Track:
@@ -37,16 +40,33 @@ class Track:
     def __init__(self, info: StreamInfo, buffer: memoryview) -> None:
         self.info = info
         self._capacity = _capacity(info)
-        self._count = np.frombuffer(buffer, np.int64, 1)
-        self._rows = np.frombuffer(buffer[_ITEM_BYTES:], np.float64).reshape(2 * self._capacity, -1)
+        self._count = np.frombuffer(buffer, np.int64, 2)
+        items = np.frombuffer(buffer, np.float64)
+        self._timings = items[2:_HEAD_ITEMS].reshape(2, 2)
+        self._rows = items[_HEAD_ITEMS:].reshape(2 * self._capacity, -1)
 
     @property
     def count(self) -> int:
         return int(self._count[0])
 
     @property
+    def timed(self) -> StreamInfo:
+        """`info`, with the start and rate that put its newest rows on the time line."""
+        if not (version := int(self._count[1])):
+            return self.info
+        start_s, rate_hz = self._timings[version % 2].tolist()
+        return replace(self.info, start_s=start_s, rate_hz=rate_hz)
+
+    def retime(self, start_s: float, rate_hz: float) -> None:
+        # Written beside the pair in use, so that no reader sees half of each.
+        version = int(self._count[1]) + 1
+        self._timings[version % 2] = start_s, rate_hz
+        self._count[1] = version
+
+    @property
     def end_s(self) -> float:
-        return self.info.start_s + self.count / self.info.rate_hz
+        timed = self.timed
+        return timed.start_s + self.count / timed.rate_hz
 
     def write(self, first: int, samples: FloatArray) -> None:
         """Store samples from number `first`. Those skipped since the last write become NaN."""

@@ -11,6 +11,7 @@ from myostation.core.subject import Subject
 from myostation.devices.rig import Rig, rig_from_source
 from myostation.devices.rig_file import find_rig, saved_rigs
 from myostation.gui.dialogs.base import Question
+from myostation.gui.dialogs.channels import ChannelsDialog
 from myostation.gui.dialogs.connect import ConnectDialog
 from myostation.gui.dialogs.files import RateDialog, choose_files
 from myostation.gui.theme import Tone
@@ -25,12 +26,27 @@ def _stand_in_codes() -> set[str]:
 class Connector:
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         self._workspace, self._window = workspace, window
+        self._to_set_up: Rig | None = None
+        workspace.page_wanted.connect(self._offer_channels)
 
     def start_demo(self) -> None:
         self._when_free(lambda: self.connect(find_rig("virtual-elbow")))
 
     def choose_rig(self) -> None:
-        self._when_free(lambda: ConnectDialog(self._window, self._workspace, self.connect).open())
+        self._when_free(
+            lambda: ConnectDialog(self._window, self._workspace, self.connect, self._set_up).open()
+        )
+
+    def _set_up(self, rig: Rig) -> None:
+        self.connect(rig)
+        self._to_set_up = rig
+
+    def _offer_channels(self) -> None:
+        """A rig from the editor goes on to its channels once it is connected."""
+        rig, visit = self._to_set_up, self._workspace.visit
+        if rig and visit and visit.rig.name == rig.name:
+            self._to_set_up = None
+            ChannelsDialog(self._window, self._workspace, visit).open()
 
     def choose_recording(self) -> None:
         def choose() -> None:
@@ -49,12 +65,12 @@ class Connector:
 
     def connect(self, rig: Rig) -> None:
         """Channel names and joints that were saved for the same devices come back."""
-        workspace = self._workspace
+        workspace, self._to_set_up = self._workspace, None
         sources = [device.source for device in rig.devices]
         for saved in saved_rigs()[0]:
             if saved.name == rig.name and [d.source for d in saved.devices] == sources:
                 devices = tuple(
-                    replace(new, options={**old.options, **new.options})
+                    replace(old, options={**old.options, **new.options})
                     for old, new in zip(saved.devices, rig.devices, strict=True)
                 )
                 rig = replace(saved, devices=devices)

@@ -20,7 +20,7 @@ def windows(ring: Ring, span_s: float, frozen: bool = False) -> dict[str, Window
     found = {}
     for name, track in ring.tracks.items():
         first, samples = track.latest(span_s + 0.5)
-        info = track.info
+        info = track.timed
         found[name] = Window(
             first, info.rate_hz, info.start_s, samples.copy() if frozen else samples
         )

@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QApplication, QFrame, QMainWindow, QMenu, QStacked
 from myostation import __version__
 from myostation.gui import theme
 from myostation.gui.connecting import Connector
+from myostation.gui.dialogs.link_health import LinkHealthDialog
 from myostation.gui.icons import icon
 from myostation.gui.layouts import column, holder, row
+from myostation.gui.lsl_action import LslAction
 from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
 from myostation.gui.notices import Notices
 from myostation.gui.pages.calibrate import CalibratePage
@@ -55,6 +57,7 @@ class MainWindow(QMainWindow):
         self._closing = False
         self.toast = Toast(self, self._stack)
         self.bar, self.notices = TopBar(workspace), Notices(workspace, self.toast)
+        self.bar.link.clicked.connect(lambda: LinkHealthDialog(self, workspace).open())
         self.replay, self.progress = ReplayStrip(workspace), TaskStrip(workspace)
         self.nav: dict[str, QToolButton] = {}
         parts = (self.bar, self.notices, (self._stack, 1), self.replay, self.progress)
@@ -128,6 +131,7 @@ class MainWindow(QMainWindow):
         visit = self.menuBar().addMenu("V&isit")
         add(visit, "&Record, or end the trial", "Ctrl+R", workspace.toggle_recording)
         add(visit, "Add a &marker", "Ctrl+M", workspace.mark)
+        visit.addAction(LslAction(workspace, self))
         add(visit, "&Finish the visit", "", workspace.finish_visit)
         view = self.menuBar().addMenu("&View")
         for number, name in enumerate(self.pages, 1):

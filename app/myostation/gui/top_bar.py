@@ -1,7 +1,7 @@
 """The bar that is always there, and STOP."""
 
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame
 
 from myostation.control.states import State
@@ -37,6 +37,24 @@ class EscapeStops(QObject):
         return False
 
 
+class LinkPill(Pill):
+    clicked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Return):
+            self.clicked.emit()
+        else:
+            super().keyPressEvent(event)
+
+
 class TopBar(QFrame):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -44,7 +62,7 @@ class TopBar(QFrame):
         self.setProperty("role", "bar")
         self.subject = Button("", "flat", "subject")
         self.rig = Button("", "flat", "plug")
-        self.origin, self.link, self.elapsed, self.state = Pill(), Pill(), Pill(), Pill()
+        self.origin, self.link, self.elapsed, self.state = Pill(), LinkPill(), Pill(), Pill()
         self.record = Button("Record", "", "record")
         self.record.setToolTip("Start or stop a trial (Ctrl+R)")
         self.stop = StopButton(workspace)
@@ -90,11 +108,15 @@ class TopBar(QFrame):
         if visit:
             links = visit.status.links
             lost, errors = sum(s.lost for s in links), sum(s.checksum_errors for s in links)
-            if any(link.problem for link in links):
+            if any(link.problem and not link.starting for link in links):
                 self.link.set("No data", Tone.DANGER)
+            elif any(link.starting for link in links):
+                self.link.set("Starting", Tone.ACCENT)
             elif lost or errors:
                 self.link.set(f"{lost} lost, {errors} corrupt", Tone.WARNING)
+            elif any(link.advice for link in links):
+                self.link.set("Check the link", Tone.WARNING)
             else:
                 self.link.set(f"Link good, {visit.layout.lead.rate_hz:.0f} Hz", Tone.GOOD)
             tip = " ".join(f"{s.device}: {s.problem or s.model + '.'}" for s in links)
-            self.link.setToolTip(plain_tip(tip))
+            self.link.setToolTip(plain_tip(f"{tip} Click for link health."))

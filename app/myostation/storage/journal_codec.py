@@ -12,7 +12,14 @@ from myostation.core.calibration import Calibration
 from myostation.core.channels import Block, Channel, FloatArray, Kind, StreamInfo
 from myostation.core.recording import Event
 from myostation.storage.json_text import to_json
-from myostation.storage.records import Described, Record, TrialEnded, TrialStarted, VisitStarted
+from myostation.storage.records import (
+    Described,
+    Record,
+    Timed,
+    TrialEnded,
+    TrialStarted,
+    VisitStarted,
+)
 
 VERSION = 1
 MAGIC = b"\x89MyoJournal\r\n\x1a"
@@ -37,6 +44,7 @@ _TYPE_NAMES: dict[type, str] = {
     Described: "described",
     TrialStarted: "trial_started",
     TrialEnded: "trial_ended",
+    Timed: "timed",
     Event: "event",
     Calibration: "calibration",
 }
@@ -113,6 +121,8 @@ def decode(payload: bytes) -> Record:
             return TrialStarted(**{**fields, "streams": tuple(map(_stream, fields["streams"]))})
         case "trial_ended":
             return TrialEnded(**fields)
+        case "timed":
+            return Timed(**fields)
         case "event":
             return Event(**fields)
         case "calibration":

@@ -44,4 +44,24 @@ class TrialEnded:
     end_s: float
 
 
-Record = VisitStarted | Described | TrialStarted | TrialEnded | Block | Event | Calibration
+@dataclass(frozen=True, slots=True)
+class Timed:
+    """Where a stream stands on the time line, as far as is known just now."""
+
+    stream: str
+    sample: int
+    time_s: float
+    """When `sample` was taken."""
+    rate_hz: float
+    """Samples in a second of the time line."""
+    measured_rate_hz: float | None
+    """Samples in a second of the computer's clock."""
+    latency_s: float
+    """The device's setting, which `time_s` allows for."""
+
+    @property
+    def start_s(self) -> float:
+        return self.time_s - self.sample / self.rate_hz
+
+
+Record = VisitStarted | Described | TrialStarted | TrialEnded | Timed | Block | Event | Calibration

@@ -1,6 +1,6 @@
 """One stream of one trial, on its way from blocks to a dataset."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from zlib import crc32
 
 import h5py
@@ -9,10 +9,12 @@ import numpy as np
 from myostation.core.channels import Block, FloatArray, StreamInfo
 from myostation.core.recording import Event
 from myostation.storage.hdf5_values import hdf5_name, put_array, put_exact, texts
+from myostation.storage.records import Timed
 
 _BUFFER_BYTES = 1 << 20
 _BUFFER_BLOCKS = 1 << 12
 _CHUNK_BYTES = 1 << 17
+_LONG_TRIAL_S = 120.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +35,8 @@ class StreamWriter:
     def __init__(self, parent: h5py.Group, info: StreamInfo, spans: list[Span]) -> None:
         self.info = info
         self.rows = 0
+        self.timings: list[Timed] = []
+        self._nominal_hz = info.rate_hz
         self._parent = parent
         self._spans = spans
         self._first = 0
@@ -49,6 +53,19 @@ class StreamWriter:
     @property
     def duration_s(self) -> float:
         return self.rows / self.info.rate_hz
+
+    def _retime(self, whole: bool = False) -> None:
+        """Take the latest estimate. Each rests on a few minutes, so a long trial needs them all."""
+        if not self.timings:
+            return
+        first, last = self.timings[0], self.timings[-1]
+        start_s, rate_hz = last.start_s, last.rate_hz
+        follows = rate_hz != self._nominal_hz or first.rate_hz != rate_hz
+        if whole and follows and last.sample - first.sample > _LONG_TRIAL_S * rate_hz:
+            samples, times_s = np.array([(t.sample, t.time_s) for t in self.timings]).T
+            period_s, start_s = np.polyfit(samples, times_s, 1).tolist()
+            rate_hz = 1 / period_s
+        self.info = replace(self.info, start_s=start_s, rate_hz=rate_hz)
 
     def fits(self, block: Block) -> bool:
         """Whether the block has this stream's channels, and comes after all before it."""
@@ -69,6 +86,7 @@ class StreamWriter:
         return gap
 
     def _skip(self, rows: int) -> Event:
+        self._retime()
         name, seconds = self.info.name, rows / self.info.rate_hz
         gap = Event(
             self.start_s + self.duration_s,
@@ -116,6 +134,14 @@ class StreamWriter:
         dataset, channels = self._dataset, self.info.channels
         if dataset is None:
             return
+        self._retime(whole=True)
+        dataset.attrs["nominal_rate_hz"] = float(self._nominal_hz)
+        if self.timings:
+            last = self.timings[-1]
+            dataset.attrs["latency_s"] = float(last.latency_s)
+            if last.measured_rate_hz:
+                dataset.attrs["measured_rate_hz"] = float(last.measured_rate_hz)
+                dataset.attrs["drift_ppm"] = 1e6 * (last.measured_rate_hz / self._nominal_hz - 1)
         dataset.attrs["rate_hz"] = float(self.info.rate_hz)
         dataset.attrs["start_s"] = self.start_s - zero_s
         dataset.attrs["lost"] = self._lost
@@ -123,6 +149,8 @@ class StreamWriter:
         put_array(dataset, "units", texts(c.unit for c in channels))
         put_array(dataset, "kinds", texts(c.kind.value for c in channels))
         put_array(dataset, "sources", texts(c.source for c in channels))
+        put_array(dataset, "scales", np.array([c.scale for c in channels], dtype=np.float64))
+        put_array(dataset, "offsets", np.array([c.offset for c in channels], dtype=np.float64))
         rails = [c.rails or (np.nan, np.nan) for c in channels]
         put_array(dataset, "rails", np.array(rails, dtype=np.float64))
         put_exact(dataset, {"name": self.info.name, "channels": channels})

@@ -20,7 +20,14 @@ from myostation.storage.hdf5_values import (
 )
 from myostation.storage.journal import JournalReader
 from myostation.storage.json_text import to_json
-from myostation.storage.records import Described, Record, TrialEnded, TrialStarted, VisitStarted
+from myostation.storage.records import (
+    Described,
+    Record,
+    Timed,
+    TrialEnded,
+    TrialStarted,
+    VisitStarted,
+)
 from myostation.storage.session_reader import FORMAT, VERSION
 from myostation.storage.session_stream import Span, StreamWriter
 
@@ -88,6 +95,9 @@ class SessionWriter:
                 self._add_block(record)
             case Event():
                 self._add_event(record)
+            case Timed():
+                if self._trial and record.stream in self._trial.streams:
+                    self._trial.streams[record.stream].timings.append(record)
             case VisitStarted():
                 self._visit = self._visit or record
             case Described():

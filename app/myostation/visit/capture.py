@@ -11,7 +11,8 @@ class Capture:
     def __init__(self, ring: Ring, streams: tuple[StreamInfo, ...], start_s: float) -> None:
         self._tracks = [ring.tracks[stream.name] for stream in streams]
         self._start_s = start_s
-        self._firsts = [max(round((start_s - s.start_s) * s.rate_hz), 0) for s in streams]
+        timed = [track.timed for track in self._tracks]
+        self._firsts = [max(round((start_s - s.start_s) * s.rate_hz), 0) for s in timed]
         self._nexts = list(self._firsts)
         self._parts: list[list[FloatArray]] = [[] for _ in streams]
 
@@ -28,7 +29,7 @@ class Capture:
         self.collect()
         signals = []
         for track, first, parts in zip(self._tracks, self._firsts, self._parts, strict=True):
-            info = track.info
+            info = track.timed
             rows = np.concatenate(parts)[: round(duration_s * info.rate_hz)]
             start_s = info.start_s + first / info.rate_hz - self._start_s
             signals += [

@@ -28,7 +28,7 @@ class Dialog(QDialog):
         self.cancel.setAutoDefault(False)
         # The dialog is modal, so the bar's own STOP cannot be pressed while it is open.
         self.stop = StopButton(workspace)
-        buttons = row(self.stop, None, self.cancel, self.ok)
+        self.buttons = buttons = row(self.stop, None, self.cancel, self.ok)
         layout = column(label(title, "title"), (self.body, 1), self.problem, buttons, spacing=16)
         layout.setContentsMargins(24, 20, 24, 20)
         self.setLayout(layout)

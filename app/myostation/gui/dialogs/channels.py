@@ -1,27 +1,30 @@
 """Naming channels, and saying which joint each belongs to."""
 
 import contextlib
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCompleter, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QCompleter, QGridLayout, QLineEdit, QWidget
 
 from myostation.biomechanics.muscles import Muscle, find_muscle, guide
 from myostation.calibration.postures import motion_name
-from myostation.core.channels import Kind
+from myostation.core.channels import FloatArray, Kind
 from myostation.core.errors import FormatError
 from myostation.core.layout import Origin
 from myostation.devices.assignment import Assignment, assigned, assignments
-from myostation.devices.rig_file import save_rig
+from myostation.devices.rig_file import save_rig, saved_path
 from myostation.devices.wiring import JOINT_NAMES
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import column, row, scrolled
 from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
-from myostation.gui.widgets.basics import Button, label
+from myostation.gui.rig_editor.sensor import SensorDialog
+from myostation.gui.widgets.basics import Button, Tone, label, plain_tip
 from myostation.gui.workspace import Workspace
 from myostation.storage.muscles import MuscleStore
+from myostation.visit.readings import activity, flexed, recent_raw
 from myostation.visit.visit import Visit
 
 _KINDS = {
@@ -34,6 +37,7 @@ _KINDS = {
     Kind.PRESSURE: "Pressure",
     Kind.OTHER: "Other",
 }
+_REFRESH_S = 0.15
 
 
 class ChannelRow:
@@ -56,7 +60,17 @@ class ChannelRow:
         self.kind.set_value(assignment.kind)
         self.kind.setMinimumWidth(130)
         self.roles = (ChoiceBox(), ChoiceBox())
-        for field in (self.name, self.kind, self.unit):
+        self.on, self.live, self.scale = QCheckBox(), label("", "muted"), Button("")
+        source = self.on.fontMetrics().elidedText(
+            assignment.source, Qt.TextElideMode.ElideLeft, 160
+        )
+        self.on.setText(source.replace("&", "&&"))
+        self.on.setToolTip(plain_tip(f"Show and record {assignment.source}"))
+        self.on.setChecked(assignment.enabled)
+        self.live.setFixedWidth(90)
+        self.scale.setAutoDefault(False)
+        self.rescale(assignment)
+        for field in (self.on, self.name, self.kind, self.unit, self.scale):
             field.setEnabled(not is_output)
         self.kind.chosen.connect(self._offer_roles)
         self._offer_roles()
@@ -67,6 +81,22 @@ class ChannelRow:
         self.name.textChanged.connect(self.propose)
         for box in self.roles:
             box.chosen.connect(lambda _: setattr(self, "_proposed", False))
+
+    def rescale(self, assignment: Assignment) -> None:
+        self._assignment = assignment
+        scaled = (assignment.scale, assignment.offset) != (1, 0)
+        self.scale.setText("Scaled…" if scaled else "Scale…")
+
+    def show_live(self, raw: FloatArray) -> float:
+        """Shows a sensor's value or a muscle's level, and returns the level."""
+        scale, offset = self._assignment.scale, self._assignment.offset
+        values, is_muscle = raw * scale + offset, self.kind.value.is_muscle
+        level = activity(values, self.kind.value) if is_muscle else math.nan
+        if len(values):
+            self.live.setText(f"{level if is_muscle else values.mean():z.3g} {self.unit.text()}")
+        else:
+            self.live.clear()
+        return level
 
     def propose(self) -> None:
         """The muscle's main motion, unless the user has given it one."""
@@ -81,7 +111,7 @@ class ChannelRow:
         roles: dict[tuple[str, int] | None, str] = {None: "–"}
         if kind.is_muscle:
             roles |= {(j, d): motion_name(j, d) for j in self._joints for d in (1, -1)}
-        elif kind in (Kind.ANGLE, Kind.TORQUE, Kind.COMMAND):
+        elif kind in (Kind.ANGLE, Kind.TORQUE, Kind.FORCE, Kind.COMMAND):
             roles |= {(joint, 1): joint for joint in self._joints}
         self.roles[0].set_choices(roles)
         self.roles[1].set_choices(roles if kind.is_muscle else {None: "–"})
@@ -95,6 +125,7 @@ class ChannelRow:
             name=self.name.text().strip(),
             kind=self.kind.value,
             unit=self.unit.text().strip(),
+            enabled=self.on.isChecked(),
             joints=dict([box.value for box in self.roles if box.value] + unshown),
         )
 
@@ -109,14 +140,20 @@ class ChannelsDialog(Dialog):
             muscles = MuscleStore().all()
         self.rows = {a.source: ChannelRow(a, joints, muscles) for a in assignments(visit.layout)}
         grid = QGridLayout()
-        for c, title in enumerate(("From", "Name", "Kind", "Unit", "Joint", "Second joint")):
+        for c, title in enumerate(("From", "Now", "Name", "Kind", "Unit", "Joint", "Second joint")):
             grid.addWidget(label(title, "muted"), 0, c)
-            grid.setColumnStretch(c, 1 if c in (1, 4, 5) else 0)
-        for r, (source, each) in enumerate(self.rows.items(), 1):
-            origin = label(source, "muted")
-            origin.setMaximumWidth(190)
-            for c, field in enumerate((origin, each.name, each.kind, each.unit, *each.roles)):
+            grid.setColumnStretch(c, 1 if c in (2, 5, 6) else 0)
+        for r, each in enumerate(self.rows.values(), 1):
+            fields = (each.on, each.live, each.name, each.kind, each.unit, *each.roles, each.scale)
+            for c, field in enumerate(fields):
                 grid.addWidget(field, r, c)
+            each.scale.clicked.connect(lambda _=False, own=each: self._scale(own))
+        self.find_muscle = Button("Find a muscle")
+        self.find_muscle.setToolTip("Press while the wearer rests, then have them flex one muscle")
+        self.find_muscle.clicked.connect(self._begin_finding)
+        self._rest: dict[str, float] | None = None
+        self._shown_s = -math.inf
+        workspace.ticked.connect(self._refresh)
         self.mains = ChoiceBox({50.0: "50 Hz", 60.0: "60 Hz"})
         self.mains.set_value(visit.rig.mains_hz)
         self.propose, self.guide = Button("Propose joints"), Button("Muscle guide…")
@@ -124,24 +161,59 @@ class ChannelsDialog(Dialog):
         for each in self.rows.values():
             self.propose.clicked.connect(each.propose)
         self.guide.clicked.connect(lambda: MuscleGuideDialog(self, workspace).open())
-        for button in (self.propose, self.guide):
+        for button in (self.find_muscle, self.propose, self.guide):
             button.setAutoDefault(False)
         hint = (
             "Give each muscle the motion that it drives. Angles grow with flexion, except at the "
             "knee, where straight is 0° and flexion is negative. Changing an EMG channel's name, "
-            "kind or unit outdates its calibrations."
+            "kind, unit or scale outdates its calibrations."
         )
         self.body.addWidget(label(hint, "muted", wrap=True))
-        self.body.addWidget(scrolled(column(grid, None)), 1)
+        self._area = scrolled(column(grid, None))
+        self.body.addWidget(self._area, 1)
         self.body.addLayout(
-            row(label("Mains frequency"), self.mains, None, self.propose, self.guide)
+            row(
+                label("Mains frequency"),
+                self.mains,
+                None,
+                self.find_muscle,
+                self.propose,
+                self.guide,
+            )
         )
-        self.resize(960, min(330 + 42 * len(self.rows), 680))
+        self.resize(1180, min(370 + 42 * len(self.rows), 680))
+
+    def _scale(self, own: ChannelRow) -> None:
+        SensorDialog(self, self.workspace, self._visit, own.assignment(), own.rescale).open()
+
+    def _levels(self) -> dict[str, float]:
+        rows = self.rows.items()
+        return {source: each.show_live(recent_raw(self._visit, source)) for source, each in rows}
+
+    def _begin_finding(self) -> None:
+        levels = self._levels()
+        if any(level > 0 for level in levels.values()):
+            self._rest = levels
+            self.problem.show_message("Now flex one muscle, and hold it.")
+        else:
+            text = "No EMG comes in. Set the kind of the muscles' channels, and check the link."
+            self.problem.show_message(text, Tone.WARNING)
+
+    def _refresh(self) -> None:
+        if abs(self._visit.status.time_s - self._shown_s) < _REFRESH_S:
+            return
+        self._shown_s, levels = self._visit.status.time_s, self._levels()
+        if self._rest and (source := flexed(self._rest, levels)):
+            self._rest, name = None, self.rows[source].name
+            self.problem.show_message(f"That is {source}. Type the muscle's name.", Tone.GOOD)
+            self._area.ensureWidgetVisible(name)
+            name.setFocus()
+            name.selectAll()
 
     def apply(self) -> None:
         visit = self._visit
         rig = assigned(visit.rig, [each.assignment() for each in self.rows.values()])
         visit.rewire(replace(rig, mains_hz=self.mains.value))
         self.workspace.changed.emit()
-        if visit.layout.origin is not Origin.SIMULATED:
+        if visit.layout.origin is not Origin.SIMULATED or saved_path(rig.name):
             save_rig(visit.rig)

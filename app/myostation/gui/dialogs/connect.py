@@ -5,28 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QStackedWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QStackedWidget, QWidget
 
-from myostation.core.errors import InputError
+from myostation.core.errors import InputError, MyoStationError
 from myostation.devices.rig import Rig, rig_from_source
-from myostation.devices.rig_file import builtin_rigs, saved_rigs
-from myostation.devices.serial_port import list_ports
-from myostation.gui.dialogs.base import Dialog
+from myostation.devices.rig_file import builtin_rigs, delete_rig, load_rig, saved_rigs
+from myostation.gui.dialogs.base import Dialog, Question
 from myostation.gui.dialogs.files import choose_files
 from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import TextTable, column, form, holder, row
+from myostation.gui.rig_editor.editor import RigEditor
+from myostation.gui.rig_editor.fields import PortBox
 from myostation.gui.widgets.basics import Button, Segmented, Tone, label
 from myostation.gui.workspace import Workspace
 from myostation.simulation.plant import MODELS, variants
-
-
-def _port_box(hint: str) -> QComboBox:
-    box = QComboBox(editable=True)
-    box.addItems([device for device, _ in list_ports()])
-    box.setCurrentText("")
-    if edit := box.lineEdit():
-        edit.setPlaceholderText(hint)
-    return box
 
 
 def _wearers(rig: Rig) -> Mapping[str, Mapping[str, Any]]:
@@ -36,28 +28,35 @@ def _wearers(rig: Rig) -> Mapping[str, Mapping[str, Any]]:
 
 class ConnectDialog(Dialog):
     def __init__(
-        self, parent: QWidget, workspace: Workspace, connect: Callable[[Rig], object]
+        self,
+        parent: QWidget,
+        workspace: Workspace,
+        connect: Callable[[Rig], object],
+        set_up: Callable[[Rig], object],
     ) -> None:
         super().__init__(parent, workspace, "Connect a rig", "Connect")
-        self._connect = connect
-        saved, problems = saved_rigs()
-        self._rigs = saved + builtin_rigs()
+        self._connect, self._set_up = connect, set_up
         self.rigs = TextTable(("Rig", "What it is"))
-        self.rigs.set_rows(
-            [(r.name, r.description or ", ".join(d.source for d in r.devices)) for r in self._rigs]
+        self.new, self.edit, self.delete = Button("New…"), Button("Edit…"), Button("Delete")
+        self.open_profile = Button("Open a profile…")
+        for button in (self.new, self.edit, self.delete, self.open_profile):
+            button.setAutoDefault(False)
+        self.new.clicked.connect(lambda: self._edit(Rig("", ()), saved=False))
+        self.edit.clicked.connect(self._edit_chosen)
+        self.delete.clicked.connect(self._ask_to_delete)
+        self.open_profile.clicked.connect(
+            lambda: choose_files(self, workspace, "Open a rig profile", False, self._open)
         )
-        names = [rig.name for rig in self._rigs]
-        last = workspace.settings.value("rig")
-        self.rigs.selectRow(names.index(str(last)) if last in names else 0)
         self.wearer = ChoiceBox()
         self.wearer.setAccessibleName("Simulated wearer")
         self._wearer_row = holder(row(label("Simulated wearer"), (self.wearer, 1)))
-        known = holder(column((self.rigs, 1), self._wearer_row))
-        self._offer_wearers()
+        tools = row(self.new, self.edit, self.delete, None, self.open_profile)
+        known = holder(column((self.rigs, 1), self._wearer_row, tools))
+        self._list()
         self.rigs.currentCellChanged.connect(self._offer_wearers)
         self.rigs.doubleClicked.connect(self.accept)
 
-        self.port = _port_box("Such as COM3 or /dev/ttyACM0")
+        self.port = PortBox("Such as COM3 or /dev/ttyACM0")
         self.baud = ChoiceBox({baud: str(baud) for baud in (500000, 1000000, 250000, 115200)})
         serial = form()
         serial.addRow(label("A device that speaks MyoStation's serial protocol.", "muted", True))
@@ -68,7 +67,7 @@ class ConnectDialog(Dialog):
         browse = Button("Browse…")
         browse.setAutoDefault(False)
         browse.clicked.connect(lambda: choose_files(self, workspace, "Replay", False, self._chosen))
-        self.actuator = _port_box("None")
+        self.actuator = PortBox("None")
         self.repeat = QCheckBox("Start over at the end")
         self.repeat.setChecked(True)
         replay = form()
@@ -85,12 +84,53 @@ class ConnectDialog(Dialog):
         self.way.changed.connect(lambda way: stack.setCurrentIndex(list(ways).index(way)))
         self.body.addWidget(self.way)
         self.body.addWidget(stack, 1)
-        self.resize(640, 420)
+        self.resize(680, 520)
+
+    def _list(self) -> None:
+        self._saved, problems = saved_rigs()
+        self._rigs = self._saved + builtin_rigs()
+        self.rigs.set_rows(
+            [(r.name, r.description or ", ".join(d.source for d in r.devices)) for r in self._rigs]
+        )
+        names = [rig.name for rig in self._rigs]
+        last = self.workspace.settings.value("rig")
+        self.rigs.selectRow(names.index(str(last)) if last in names else 0)
+        self._offer_wearers()
         if problems:
             self.problem.show_message(" ".join(problems), Tone.WARNING)
 
-    def _offer_wearers(self) -> None:
+    def _edit(self, rig: Rig, saved: bool) -> None:
+        def set_up(edited: Rig) -> None:
+            self.reject()
+            self._set_up(edited)
+
+        editor = RigEditor(self, self.workspace, rig, saved, set_up)
+        editor.accepted.connect(self._list)
+        editor.open()
+
+    def _edit_chosen(self) -> None:
         rig = self._rigs[self.rigs.currentRow()]
+        saved = rig in self._saved
+        self._edit(rig if saved else replace(rig, name=f"My {rig.name}"), saved)
+
+    def _open(self, paths: list[Path]) -> None:
+        try:
+            self._edit(load_rig(paths[0]), saved=False)
+        except MyoStationError as error:
+            self.problem.show_message(str(error), Tone.WARNING)
+
+    def _ask_to_delete(self) -> None:
+        def delete() -> None:
+            delete_rig(name)
+            self._list()
+
+        name = self._rigs[self.rigs.currentRow()].name
+        text = f"The devices and channels of {name} will be forgotten. Its sessions are kept."
+        Question(self, self.workspace, "Delete this rig?", text, "Delete", delete).open()
+
+    def _offer_wearers(self) -> None:
+        rig = self._rigs[min(self.rigs.currentRow(), len(self._rigs) - 1)]
+        self.delete.set_blocker("" if rig in self._saved else "A built-in rig cannot be deleted.")
         wearers = _wearers(rig)
         self.wearer.set_choices({title: title for title in wearers})
         for title, options in wearers.items():

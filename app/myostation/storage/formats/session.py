@@ -15,6 +15,7 @@ from myostation.storage.session_reader import FORMAT, is_session, read_session, 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 # The streams of a trial start and end up to a packet apart, which is no gap. A channel is padded
 # only once it lags by more than this, and by more than two of its samples.
+_SAME_RATE = 0.005
 _SLACK_S = 0.05
 
 
@@ -43,6 +44,7 @@ def read(path: Path, rate_hz: float | None) -> Recording:
     tracks: dict[tuple[str, int, str, float], _Track] = {}
     events: list[Event] = []
     offset_s = 0.0
+    longest_first = sorted((s for _, t in trials for s in t.signals), key=lambda s: -s.duration_s)
     for info, trial in trials:
         zero_s = min(signal.start_s for signal in trial.signals)
         if len(trials) > 1:
@@ -54,12 +56,19 @@ def read(path: Path, rate_hz: float | None) -> Recording:
         for signal in trial.signals:
             channel, start_s = signal.channel, offset_s + (signal.start_s - zero_s)
             seen[channel.name] += 1
-            key = (channel.name, seen[channel.name], channel.unit, signal.rate_hz)
+            # A measured rate differs a little from trial to trial. The longest knows it best.
+            rate_hz = next(
+                other.rate_hz
+                for other in longest_first
+                if other.channel.name == channel.name
+                and abs(other.rate_hz / signal.rate_hz - 1) < _SAME_RATE
+            )
+            key = (channel.name, seen[channel.name], channel.unit, rate_hz)
             if key not in tracks:
                 if any(other[:2] == key[:2] for other in tracks):
                     warnings.append(f"{channel.name!r} changes rate or unit in trial {info.id!r}.")
                     channel = replace(channel, name=f"{channel.name} (trial {info.id})")
-                tracks[key] = _Track(channel, signal.rate_hz, start_s)
+                tracks[key] = _Track(channel, rate_hz, start_s)
             tracks[key].add(signal.values, start_s)
         offset_s += max(s.start_s - zero_s + s.duration_s for s in trial.signals)
     signals = tuple(track.signal() for track in tracks.values())

@@ -1,0 +1,1 @@
+"""Putting a rig together: its devices, and the scale of its sensors."""
