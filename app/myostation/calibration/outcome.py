@@ -15,6 +15,8 @@ class Series:
     y: FloatArray
     style: Literal["line", "points", "dashed", "bars"] = "line"
     colour: int = 0
+    spread: FloatArray | None = None
+    """Half the height of a band about `y`, such as one SD."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,12 +27,15 @@ class Figure:
     series: tuple[Series, ...]
     x_ticks: tuple[str, ...] = ()
     """Names for x = 0, 1, 2 and so on."""
+    spans: tuple[tuple[float, float], ...] = ()
+    """Ranges of x to shade."""
 
 
 @dataclass(frozen=True, slots=True)
 class Table:
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
+    title: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,8 +8,9 @@ from scipy import signal
 
 from myostation.core.channels import FloatArray, Kind
 from myostation.signals import filters
+from myostation.signals.bulk import by_channel, in_parallel
 from myostation.signals.chains import Chain, Detector, Smoothing
-from myostation.signals.streaming import CausalFilter, FirFilter, Hold
+from myostation.signals.streaming import CausalFilter, FirFilter, Hold, usable
 
 _SETTLED_S = 6.0
 """Longer than the slowest chain takes to answer a step."""
@@ -72,10 +73,10 @@ def delay_s(chain: Chain, rate_hz: float) -> float:
 
 
 @lru_cache(maxsize=64)
-def _delay_s(chain: Chain, rate_hz: float, mains_hz: float, conditioned: bool) -> float:
+def _delay_s(chain: Chain, rate_hz: float, mains_hz: float, raw: bool) -> float:
     weights, _ = _smoothing(chain, rate_hz)
     level = np.ones(round(_SETTLED_S * rate_hz))
-    if conditioned:
+    if raw:
         # White noise that is switched on leaves a filter with a variance of Σh² so far.
         sos = filters.conditioning(chain, rate_hz, mains_hz).sos
         response = signal.sosfilt(sos, signal.unit_impulse(round(rate_hz)))
@@ -108,23 +109,57 @@ def envelope(
     return EnvelopeFilter(chain, rate_hz, kinds, mains_hz).process(columns).reshape(samples.shape)
 
 
+def conditioned(
+    values: FloatArray, rate_hz: float, chain: Chain, mains_hz: float = 50.0
+) -> FloatArray:
+    """One channel after the chain's band-pass and notch, with zero phase. Gaps stay NaN."""
+    sos = filters.conditioning(chain, rate_hz, mains_hz).sos
+    if not len(values):
+        return np.empty(0)
+    clean = _condition(_held(values), sos, chain, round(rate_hz))
+    clean[~usable(values)] = np.nan
+    return clean
+
+
+def _held(values: FloatArray) -> FloatArray:
+    """Each gap holds the last good value, and one at the start holds the first."""
+    if usable(np.array([values.min(), values.max()])).all():
+        return values
+    good = usable(values)
+    if not good.any():
+        return np.zeros(len(values))
+    return values[np.maximum.accumulate(np.where(good, np.arange(len(values)), good.argmax()))]
+
+
+def _condition(values: FloatArray, sos: FloatArray, chain: Chain, padding: int) -> FloatArray:
+    clean = values - values[0]
+    if chain.band_hz is None:
+        # The true mean is known here, so the high-pass that tracks it is left out.
+        clean, sos = clean - clean.mean(), sos[1:]
+    if not len(sos):
+        return clean
+    return signal.sosfiltfilt(sos, clean, padlen=min(len(clean) - 1, padding))
+
+
 def _zero_phase(
     samples: FloatArray, rate_hz: float, chain: Chain, kinds: Sequence[Kind], mains_hz: float
 ) -> FloatArray:
     weights, _ = _smoothing(chain, rate_hz)
-    filled, origin = Hold(len(kinds)).process(samples)
-    clean = filled - origin
-    padding = min(len(samples) - 1, round(rate_hz))
     sos = filters.conditioning(chain, rate_hz, mains_hz).sos
-    if chain.band_hz is None:
-        # The true mean is known here, so the high-pass that tracks it is left out.
-        clean, sos = clean - clean.mean(axis=0), sos[1:]
-    if len(sos):
-        clean = signal.sosfiltfilt(sos, clean, axis=0, padlen=padding)
-    level = _detect(chain, np.where([kind is Kind.ENVELOPE for kind in kinds], filled, clean))
-    if weights.ndim == 1:
-        ends = (len(weights) // 2, (len(weights) - 1) // 2)
-        padded = np.pad(level, (ends, (0, 0)), mode="symmetric")
-        return _amplitude(chain, signal.oaconvolve(padded, weights[:, None], "valid", axes=0))
-    smoothed = signal.sosfiltfilt(weights, level, axis=0, padtype="even", padlen=padding)
-    return _amplitude(chain, smoothed)
+    padding = min(len(samples) - 1, round(rate_hz))
+    rows = by_channel(samples)
+
+    def replace_row(row: FloatArray, kind: Kind) -> None:
+        clean = _held(row)
+        if kind is not Kind.ENVELOPE:
+            clean = _condition(clean, sos, chain, padding)
+        level = _detect(chain, clean)
+        if weights.ndim == 1:
+            padded = np.pad(level, (len(weights) // 2, (len(weights) - 1) // 2), mode="symmetric")
+            smoothed = signal.oaconvolve(padded, weights, "valid")
+        else:
+            smoothed = signal.sosfiltfilt(weights, level, padtype="even", padlen=padding)
+        row[:] = _amplitude(chain, smoothed)
+
+    in_parallel(lambda index: replace_row(rows[index], kinds[index]), range(len(rows)))
+    return rows.T

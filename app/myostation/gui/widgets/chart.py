@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from myostation.calibration.outcome import Figure, Series
+from myostation.core.channels import FloatArray
 from myostation.gui import theme
 from myostation.gui.widgets.controls import label
 from myostation.gui.widgets.painting import font
@@ -68,6 +69,7 @@ class Chart(QWidget):
         ticks = [list(enumerate(figure.x_ticks))] if figure.x_ticks else None
         self._plot.getAxis("bottom").setTicks(ticks)
         self._plot.showGrid(x=False, y=True, alpha=1.0)
+        self._add_spans(figure.spans)
         self._add_bars([series for series in figure.series if series.style == "bars"])
         for series in figure.series:
             if series.style != "bars":
@@ -89,6 +91,22 @@ class Chart(QWidget):
         if restyled and self.figure is not None and self._drawn_in != theme.current().name:
             self.show_figure(self.figure)
 
+    def _add_spans(self, spans: tuple[tuple[float, float], ...]) -> None:
+        shade = pg.mkColor(theme.current().muted)
+        shade.setAlpha(45)
+        for span in spans:
+            region = pg.LinearRegionItem(span, brush=shade, pen=pg.mkPen(None), movable=False)
+            region.setZValue(-10)
+            self._plot.addItem(region, ignoreBounds=True)
+
+    def _add_band(self, x: FloatArray, y: FloatArray, spread: FloatArray, colour: str) -> None:
+        known = np.isfinite(y + spread)
+        shade = pg.mkColor(colour)
+        shade.setAlpha(55)
+        edges = [pg.PlotCurveItem(x[known], (y + s * spread)[known], pen=None) for s in (-1, 1)]
+        for item in (*edges, pg.FillBetweenItem(*edges, brush=shade)):
+            self._plot.addItem(item)
+
     def _add_bars(self, group: list[Series]) -> None:
         gaps = np.diff(np.unique([x for series in group for x in series.x]))
         width = 0.72 * (gaps.min() if len(gaps) else 1.0) / max(1, len(group))
@@ -108,6 +126,8 @@ class Chart(QWidget):
     def _add_curve(self, series: Series) -> None:
         x, y = np.asarray(series.x, float), np.asarray(series.y, float)
         colour, few = theme.current().trace(series.colour), len(x) <= _SMOOTH_UP_TO
+        if series.spread is not None:
+            self._add_band(x, y, series.spread, colour)
         if series.style == "points":
             known = np.isfinite(x) & np.isfinite(y)
             size = 9 if len(x) <= 50 else 4

@@ -1,0 +1,51 @@
+"""Turns numbers into table cells, and long traces into few points."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from myostation.calibration.outcome import Series, Table
+from myostation.core.channels import FloatArray
+
+MOST_POINTS = 3000
+
+
+def cell(value: str | float) -> str:
+    """Five significant digits; empty for what is not known."""
+    if isinstance(value, str | int):
+        return str(value)
+    if not math.isfinite(value):
+        return ""
+    return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.5g}"
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> Table:
+    return Table(tuple(header), tuple(tuple(map(cell, row)) for row in rows), title)
+
+
+def seconds(time_s: float) -> str:
+    return f"{time_s:.3f}"
+
+
+def titled(quantity: str, unit: str) -> str:
+    return f"{quantity} ({unit})" if unit else quantity
+
+
+def line(name: str, x: FloatArray, y: FloatArray, colour: int = 0) -> Series:
+    """A long trace keeps the lowest and highest point of each stretch, so no peak is lost."""
+    if len(y) <= MOST_POINTS:
+        return Series(name, x, y, colour=colour)
+    starts = np.linspace(0, len(y), MOST_POINTS // 2, endpoint=False).astype(int)
+    extremes = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)])
+    return Series(name, np.repeat(x[starts], 2), extremes.ravel(), colour=colour)
+
+
+def points(name: str, x: FloatArray, y: FloatArray, colour: int = 0) -> Series:
+    every = max(1, math.ceil(len(x) / MOST_POINTS))
+    return Series(name, x[::every], y[::every], "points", colour)
+
+
+def bars(name: str, heights: Sequence[float], colour: int = 0) -> Series:
+    places = np.arange(len(heights), dtype=np.float64)
+    return Series(name, places, np.array(heights, dtype=np.float64), "bars", colour)
