@@ -9,6 +9,7 @@ from myostation.core.errors import FormatError, MissingRateError
 from myostation.storage.formats import read_recording
 
 STATE_THEIR_RATE = ("ankle-dynamometer", "gait-opensim", "knee-biometrics", "pendulum-")
+STATE_THEIR_RATE += ("delsys-emgworks", "vicon-devices", "bts-emt", "openbci", "opensignals/1_1")
 STATE_NO_RATE = ("grip-levels", "norm-winter", "wrist-myo")
 
 

@@ -110,6 +110,45 @@ def test_rounded_times_give_the_true_rate(read, rate_hz, digits):
     assert (signal.rate_hz, signal.uneven_times_s) == (rate_hz, None)
 
 
+@pytest.mark.parametrize(
+    "clock",
+    [
+        ["23:59:59.996", "23:59:59.998", "00:00:00.000", "00:00:00.002"],
+        [f"2024-01-02T09:30:00.00{ms}Z" for ms in "0246"],
+        [f"02.01.2024 9:30:00,00{ms}" for ms in "0246"],
+        ["11:59:59.996 AM", "11:59:59.998 AM", "12:00:00.000 PM", "12:00:00.002 PM"],
+        [f"05:09.10{ms}" for ms in "0246"],
+    ],
+)
+def test_clock_times_give_the_rate(read, clock):
+    rows = "".join(f"{time};{value}\n" for time, value in zip(clock, EMG, strict=True))
+    (signal,) = read("Time;emg\n" + rows).signals
+    assert (signal.rate_hz, signal.start_s, signal.values.tolist()) == (500, 0, EMG)
+
+
+def test_times_that_a_spreadsheet_cut_to_tenths_come_with_a_warning(read):
+    rows = "".join(f"05:{i / 1000:04.1f},{i % 7}\n" for i in range(940))
+    assert "too coarse" in read("time,a\n" + rows).warnings[0]
+
+
+def test_repeated_names_get_numbers_that_no_other_column_has(read):
+    signals = read("a,a,a (2),a\n1,2,3,4\n2,1,0,3\n", rate_hz=10).signals
+    assert [s.channel.name for s in signals] == ["a", "a (3)", "a (2)", "a (4)"]
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("бицепс", "cp1251"), ("肱二头肌", "gbk")])
+def test_another_code_page_gives_the_values_and_a_warning(read, name, encoding):
+    recording = read(f"time,{name},hip\n{ROWS}".encode(encoding))
+    assert recording.signals[0].values.tolist() == EMG
+    assert "save the file as UTF-8" in recording.warnings[0]
+
+
+def test_names_that_spaces_split_are_not_put_on_the_wrong_columns(read):
+    recording = read("time left biceps hip\n" + ROWS.replace(",", " "))
+    assert [s.channel.name for s in recording.signals] == ["ch1", "ch2"]
+    assert "columns are numbered" in recording.warnings[0]
+
+
 def test_a_missing_row_is_not_mistaken_for_rounding(read):
     times = [i / 1000 for i in range(100) if i != 50]
     (signal,) = read("t,a\n" + "".join(f"{t:.3f},1\n" for t in times)).signals
@@ -156,7 +195,6 @@ def test_a_last_number_that_lost_digits_is_left_out(read):
         (EUROPEAN.replace("0,125", "1.000"), "line 4"),
         (CLEAN.replace("0.000", "#DIV/0!"), "line 2"),
         (CLEAN + ROWS, "time goes back"),
-        ("X[s],a,X[s],b\n0,1,0,2\n0.1,1,0.2,2\n", "Delsys"),
         ("t,a,t,b\n0,1,0,2\n0.1,1,0.2,2\n", "several time columns"),
     ],
 )

@@ -8,7 +8,7 @@ import numpy as np
 from myostation.core.channels import Channel, Kind
 from myostation.core.errors import FormatError
 from myostation.core.recording import Recording
-from myostation.storage.formats.table import parse_table
+from myostation.storage.formats.table import against_count, parse_table
 from myostation.storage.formats.text import head_text, load_text
 from myostation.storage.formats.timing import column_signals, given_timing
 
@@ -34,6 +34,7 @@ def read(path: Path, rate_hz: float | None) -> Recording:
         if (found := _CHANNEL.match(line))
     }
     table = parse_table(text, max(header, default=0) + 1)
+    table = against_count(table, max((int(f["count"]) for f in header.values()), default=0))
     values = table.values
     if values.shape[1] < len(header) or not np.isnan(values[:, len(header) :]).all():
         raise FormatError(
@@ -49,7 +50,5 @@ def read(path: Path, rate_hz: float | None) -> Recording:
         unit = _UNIT.search(found.string)
         channel = Channel(name, Kind.OTHER, unit[1].strip(" .") if unit else "")
         columns.append((channel, values[:, column]))
-    if len(values) < (stated := max((int(f["count"]) for f in header.values()), default=0)):
-        notes.append(f"The file is cut short: it has {len(values)} of {stated} rows.")
     signals, more = column_signals(path.name, columns, timing)
     return Recording(path.name, "Biometrics text", signals, warnings=(*notes, *more))

@@ -9,8 +9,9 @@ import numpy as np
 from myostation.core.channels import Channel, FloatArray, Kind
 from myostation.core.errors import FormatError
 from myostation.core.recording import Recording
+from myostation.storage.formats.clock_times import elapsed_s
 from myostation.storage.formats.headings import SECONDS_PER, Heading, read_headings
-from myostation.storage.formats.table import Table, parse_table
+from myostation.storage.formats.table import Table, has_values, parse_table
 from myostation.storage.formats.text import head_text, load_text
 from myostation.storage.formats.timing import (
     Timing,
@@ -42,20 +43,28 @@ def matches(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, rate_hz: float | None) -> Recording:
-    table = parse_table(load_text(path))
+    return from_table(path.name, parse_table(load_text(path)), rate_hz)
+
+
+def from_table(name: str, table: Table, rate_hz: float | None) -> Recording:
+    """The signals of any table, whether its cells came from text or from a spreadsheet."""
     if len(table.values) < 2:
-        raise FormatError(f"{path.name} has only one row of numbers. A recording needs more.")
+        raise FormatError(f"{name} has only one row of numbers. A recording needs more.")
     headings = read_headings(table)
     notes = list(table.warnings)
+    if table.spaced and table.above and not any(heading.name for heading in headings):
+        notes.append("No row has one word for each column, so the columns are numbered.")
     counters = [c for c, h in enumerate(headings) if _is_counter(h, table.values[:, c], c)]
-    clocks = _time_columns(path.name, table, headings, counters)
+    clocks = _time_columns(name, table, headings, counters)
     rate_hz = _stated_rate_hz(table) or rate_hz
-    if clocks:
-        timing = _timing(path.name, headings[clocks[0]], table.values[:, clocks[0]], rate_hz)
+    if clocks and clocks[0] in table.clock_columns:
+        timing = timing_from_column(name, elapsed_s(table.values[:, clocks[0]]), 1.0)
+    elif clocks:
+        timing = _timing(name, headings[clocks[0]], table.values[:, clocks[0]], rate_hz)
     elif any(_time_unit(headings[c]) is not None for c in table.text_columns):
-        timing = given_timing(path.name, rate_hz, "has times that are not plain numbers")
+        timing = given_timing(name, rate_hz, "has times that are not plain numbers")
     else:
-        timing = given_timing(path.name, rate_hz)
+        timing = given_timing(name, rate_hz)
 
     columns: list[tuple[Channel, FloatArray]] = []
     left_out = {*counters, *clocks}
@@ -68,11 +77,11 @@ def read(path: Path, rate_hz: float | None) -> Recording:
             if not heading.name:
                 role = "time" if column in clocks else "a count of the rows"
                 notes.append(f"Column {column + 1} rises steadily, and is taken as {role}.")
-        elif heading.name or not np.isnan(values).all():
-            name = heading.name or f"ch{len(columns) + 1}"
-            columns.append((Channel(name, Kind.OTHER, heading.unit), values))
-    signals, more = column_signals(path.name, columns, timing)
-    return Recording(path.name, "delimited text", signals, warnings=(*notes, *more))
+        elif heading.name or has_values(values):
+            title = heading.name or f"ch{len(columns) + 1}"
+            columns.append((Channel(title, Kind.OTHER, heading.unit), values))
+    signals, more = column_signals(name, columns, timing)
+    return Recording(name, "delimited text", signals, warnings=(*notes, *more))
 
 
 def _plain(name: str) -> str:
@@ -107,12 +116,13 @@ def _time_columns(
     name: str, table: Table, headings: list[Heading], counters: list[int]
 ) -> list[int]:
     values = table.values
-    filled = [c for c in range(len(headings)) if not np.isnan(values[:, c]).all()]
+    filled = [c for c in range(len(headings)) if has_values(values[:, c])]
     filled = [c for c in filled if c not in counters]
     clocks = [
         c
         for c in filled
         if _time_unit(headings[c]) is not None
+        or c in table.clock_columns
         or (headings[c].unit.casefold() in SECONDS_PER and _rises_steadily(values[:, c]))
     ]
     for other in clocks[1:]:
@@ -122,7 +132,7 @@ def _time_columns(
                 f"{name} has several time columns that differ. Export each rate to its own file."
             )
     if clocks or len(filled) < 2 or headings[filled[0]].name:
-        return sorted(clocks, key=lambda c: not _time_unit(headings[c]))
+        return sorted(clocks, key=lambda c: (c in table.clock_columns, not _time_unit(headings[c])))
     return filled[:1] if _rises_steadily(values[:, filled[0]]) else []
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "."}
+_SWAP_MARKS = str.maketrans(",.", ".,")
 _INFINITE = {"inf", "+inf", "-inf", "infinity", "-infinity"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 # Only with decimals after it is a mark between thousands beyond doubt.
@@ -14,6 +15,11 @@ _GROUPED = re.compile(r"[+-]?\d{1,3}([, '\u202f]\d{3})+\.\d+")
 _SPACED = re.compile(r'"[^"]*"|\S+(?: ?[(\[][^)\]]*[)\]])?')
 # No whole number is written as -0, and none starts with 0.
 _SPLIT_DECIMAL = re.compile(r"-0,\d+|-?\d+,0\d+")
+
+
+def is_blank(line: str) -> bool:
+    """A spreadsheet writes an empty row as separators alone."""
+    return not line.strip(' \t,;|"')
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +40,7 @@ class Dialect:
     def number(self, cell: str) -> float | None:
         """The cell's value: NaN if it is missing, None if it is text."""
         if self.decimal == ",":
-            cell = cell.translate({ord(","): ".", ord("."): ","}) if cell != "." else cell
+            cell = cell.translate(_SWAP_MARKS) if cell != "." else cell
         if _NUMBER.fullmatch(cell):
             return float(cell)
         if _GROUPED.fullmatch(cell):

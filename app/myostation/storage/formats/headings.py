@@ -4,10 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-import numpy as np
-
 from myostation.storage.formats.kinds import is_known_unit
-from myostation.storage.formats.table import Table
+from myostation.storage.formats.table import Table, has_values
 
 SECONDS_PER = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
@@ -28,14 +26,14 @@ class Heading:
     unit: str = ""
 
 
-def _clean(cell: str) -> str:
+def clean_label(cell: str) -> str:
     cell = unicodedata.normalize("NFC", cell).translate(str.maketrans("（）［］", "()[]"))
     return " ".join("".join(c if c.isprintable() else " " for c in cell).split())
 
 
 def split_heading(cell: str) -> Heading:
     """`hip (deg)` is the name `hip` with the unit `deg`."""
-    cell = _clean(cell)
+    cell = clean_label(cell)
     found = _BRACKETED.fullmatch(cell) if len(cell) < 500 else None
     if found and not _NOT_UNIT.fullmatch(found[2]):
         return Heading(found[1], found[2])
@@ -56,14 +54,16 @@ def _is_units_row(row: list[str]) -> bool:
 def read_headings(table: Table) -> list[Heading]:
     """One heading for each column. Title rows are passed over: they may name people."""
     width = table.values.shape[1]
-    used = np.flatnonzero(~np.isnan(table.values).all(axis=0))
+    used = [column for column in range(width) if has_values(table.values[:, column])]
     rows = [_without_comment_mark(row) for row in table.above if any(c.strip("-=_ ") for c in row)]
     units = rows.pop() if len(rows) > 1 and _is_units_row(rows[-1]) else []
-    names = next((row for row in reversed(rows[-3:]) if _covers(row, used.tolist())), [])
+    names = next((row for row in reversed(rows[-3:]) if _covers(row, used)), [])
+    if table.spaced and len(names) != len({*used, *table.text_columns}):
+        names = []
     headings = []
     for column in range(width):
         heading = split_heading(names[column] if column < len(names) else "")
-        unit = _clean(units[column]).strip("()[] ") if column < len(units) else ""
+        unit = clean_label(units[column]).strip("()[] ") if column < len(units) else ""
         headings.append(Heading(heading.name, heading.unit or ("" if unit == "-" else unit)))
     return headings
 

@@ -2,26 +2,22 @@
 
 import math
 import re
-import warnings
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from myostation.core.channels import FloatArray
 from myostation.core.errors import FormatError
-from myostation.storage.formats.dialect import Dialect, detect_dialect
+from myostation.storage.formats.clock_times import clock_seconds
+from myostation.storage.formats.dialect import Dialect, detect_dialect, is_blank
+from myostation.storage.formats.rows import Layout, RowParser
 from myostation.storage.formats.text import Text
 
 MAX_COLUMNS = 4096
+MAX_HEADER_LINES = 2000
 _SAMPLE_ROWS = 60
-_MAX_HEADER_LINES = 2000
-# An odd row sends only its own chunk down the slow path.
-_CHUNK_ROWS = 2000
-_BLANK = ' \t,;|"'
-_COMMENT = ("# ", "##", "//", "% ")
 _SETTING = re.compile(r"\s*([^\W\d][^:=,;]*)[:=]")
 _STARTS_WITH_NUMBER = re.compile(r'[\s,;|"]*[+-]?[.,]?\d')
 
@@ -34,32 +30,125 @@ class Table:
     """(rows, columns). An empty cell is NaN, and so is all of a text column."""
     text_columns: frozenset[int]
     warnings: tuple[str, ...]
+    clock_columns: frozenset[int] = frozenset()
+    """These held clock times, which are now seconds since midnight."""
+    spaced: bool = False
+    """Spaces separate the cells, so a name of two words fills two."""
+    open_ended: bool = False
+    """No line break follows the last row, whose last number may have lost digits."""
 
 
 def parse_table(text: Text, first_line: int = 0) -> Table:
-    """Read the table that starts at or below `first_line`, which counts from 0."""
+    """Find and read the table that starts at or below `first_line`, which counts from 0."""
     lines = text.lines
-    end = len(lines)
-    while end > first_line and not lines[end - 1].strip(_BLANK):
-        end -= 1
+    end = _end(lines, first_line, len(lines))
     sample = _sample(lines, first_line, end)
     dialect = detect_dialect(sample, lines[first_line] if sample else "")
+    rows = _rows_with_numbers(text, sample, dialect)
+    width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
+    layout = _layout(text, rows, dialect, width)
+    start = _Bounds(text, layout).find_start(first_line, end)
+    above = [dialect.split(row) for row in _unwrapped(lines[first_line:start]) if not is_blank(row)]
+    width = max([width, len(dialect.split(lines[start])), *map(len, above[-1:])])
+    table = _read(text, replace(layout, width=min(width, MAX_COLUMNS)), start, end, rows)
+    return replace(table, above=above)
+
+
+def dialect_below(text: Text, header_line: int, end: int | None = None) -> Dialect:
+    """The dialect of the numbers under a line of a header."""
+    end = _end(text.lines, header_line + 1, len(text.lines) if end is None else end)
+    return detect_dialect(_sample(text.lines, header_line + 1, end), text.lines[header_line])
+
+
+def parse_body(
+    text: Text,
+    dialect: Dialect,
+    start: int,
+    end: int | None = None,
+    *,
+    width: int | None = None,
+    numeric: Collection[int] = (),
+    loose: Collection[int] = (),
+) -> Table:
+    """Read rows whose place is known. Columns neither `numeric` nor `loose` go by their look."""
+    end = _end(text.lines, start, len(text.lines) if end is None else end)
+    rows = _rows_with_numbers(text, _sample(text.lines, start, end), dialect)
+    layout = _layout(text, rows, dialect, width or max(map(len, rows)))
+    strict = {c for c in (*layout.numeric, *numeric) if c < layout.width and c not in loose}
+    strict -= {c for c in strict - set(layout.numeric) if _holds_notes(rows, c, dialect)}
+    if not strict:
+        raise _no_numbers(text)
+    return _read(text, replace(layout, numeric=strict, clocks=frozenset()), start, end, rows)
+
+
+def _holds_notes(rows: Sequence[list[str]], column: int, dialect: Dialect) -> bool:
+    """People add columns of remarks to an export."""
+    cells = [row[column] for row in rows if column < len(row)]
+    worded = any(dialect.number(cell) is None for cell in cells)
+    return worded and not any(map(_STARTS_WITH_NUMBER.match, cells))
+
+
+def against_count(table: Table, stated_rows: float | None) -> Table:
+    """Warn if the header promised more rows, and keep only those that are surely whole."""
+    if stated_rows is None or len(table.values) >= stated_rows:
+        return table
+    values = table.values[:-1] if table.open_ended and len(table.values) > 1 else table.values
+    note = f"The file is cut short: it has {len(values)} of {stated_rows:.0f} rows."
+    return replace(table, values=values, warnings=(*table.warnings, note), open_ended=False)
+
+
+def has_values(column: FloatArray) -> bool:
+    return not (np.isnan(column[:1]).all() and np.isnan(column).all())
+
+
+def _read(text: Text, layout: Layout, start: int, end: int, sample: list[list[str]]) -> Table:
+    bounds, parser = _Bounds(text, layout), RowParser(text, layout)
+    end = bounds.find_end(start, end)
+    values = parser.parse(start, end)
+    if not len(values):
+        raise _no_numbers(text)
+    notes = [*text.warnings, *bounds.notes, *_ambiguous_commas(sample, layout.dialect)]
+    if parser.empty_rows:
+        notes.append(f"Rows with no samples are skipped: {parser.empty_rows}.")
+    return Table(
+        [],
+        values,
+        frozenset(parser.text_columns),
+        tuple(notes),
+        frozenset(layout.clocks) - parser.text_columns,
+        spaced=layout.dialect.separator is None,
+        open_ended=end == len(text.lines),
+    )
+
+
+def _end(lines: Sequence[str], start: int, end: int) -> int:
+    while end > start and is_blank(lines[end - 1]):
+        end -= 1
+    return end
+
+
+def _rows_with_numbers(text: Text, sample: list[str], dialect: Dialect) -> list[list[str]]:
     rows = [cells for cells in map(dialect.split, sample) if any(map(dialect.is_number, cells))]
     if not rows or _are_settings(sample):
         raise _no_numbers(text)
-    width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
+    return rows
+
+
+def _layout(text: Text, rows: Sequence[list[str]], dialect: Dialect, width: int) -> Layout:
     if width > MAX_COLUMNS:
         raise FormatError(
             f"{text.name} has {width} columns, and the limit is {MAX_COLUMNS}. "
             "Save it with one column for each channel and one row for each sample."
         )
-    parser = _Parser(text, dialect, _numeric_columns(rows, dialect, width), width)
-    start = parser.find_start(first_line, end)
-    above = [dialect.split(row) for row in _unwrapped(lines[first_line:start]) if row.strip(_BLANK)]
-    parser.widen(max([len(dialect.split(lines[start])), *map(len, above[-1:])]))
-    values = parser.parse(start, parser.find_end(start, end))
-    notes = (*text.warnings, *parser.notes, *_ambiguous_commas(rows, dialect))
-    return Table(above, values, frozenset(parser.text_columns), notes)
+    numeric, clocks = set(), set()
+    for column in range(width):
+        cells = [row[column] for row in rows if column < len(row)]
+        words = [cell for cell in cells if dialect.number(cell) is None]
+        if sum(map(dialect.is_number, cells)) > len(words):
+            numeric.add(column)
+        elif sum(clock_seconds(word) is not None for word in words) > len(cells) / 2:
+            clocks.add(column)
+    return Layout(dialect, width, numeric, clocks)
 
 
 def _no_numbers(text: Text) -> FormatError:
@@ -74,7 +163,7 @@ def _are_settings(rows: Sequence[str]) -> bool:
     return len(keys) > len(rows) / 2
 
 
-def _unwrapped(lines: list[str]) -> list[str]:
+def _unwrapped(lines: Sequence[str]) -> Sequence[str]:
     """A spreadsheet keeps a line break inside a cell, between quotes."""
     if sum(line.count('"') for line in lines) % 2:
         return lines
@@ -84,22 +173,13 @@ def _unwrapped(lines: list[str]) -> list[str]:
     return rows
 
 
-def _sample(lines: list[str], start: int, end: int) -> list[str]:
+def _sample(lines: Sequence[str], start: int, end: int) -> list[str]:
     """Rows from all over the file, so that a long header does not outvote the numbers."""
-    step = max((end - start) // _SAMPLE_ROWS, 1)
-    rows = [line for line in lines[start:end:step] if line.strip(_BLANK)]
+    # An odd step, since every other row may be empty.
+    step = max((end - start) // _SAMPLE_ROWS, 1) | 1
+    rows = [line for line in lines[start:end:step] if not is_blank(line)]
     numeric = [row for row in rows if _STARTS_WITH_NUMBER.match(row)]
     return numeric if len(numeric) > len(rows) / 10 else rows
-
-
-def _numeric_columns(rows: Sequence[list[str]], dialect: Dialect, width: int) -> list[int]:
-    numeric = []
-    for column in range(width):
-        cells = [row[column] for row in rows if column < len(row)]
-        texts = sum(dialect.number(cell) is None for cell in cells)
-        if sum(map(dialect.is_number, cells)) > texts:
-            numeric.append(column)
-    return numeric
 
 
 def _ambiguous_commas(rows: Sequence[list[str]], dialect: Dialect) -> list[str]:
@@ -109,17 +189,12 @@ def _ambiguous_commas(rows: Sequence[list[str]], dialect: Dialect) -> list[str]:
     return []
 
 
-class _Parser:
-    def __init__(self, text: Text, dialect: Dialect, numeric: list[int], width: int) -> None:
-        self._text, self._dialect = text, dialect
-        self._numeric = frozenset(numeric)
-        self._usual_width = self._width = width
-        self._empty_rows = 0
-        self.text_columns: set[int] = set()
-        self.notes: list[str] = []
+class _Bounds:
+    """Finds the first and the last row of samples."""
 
-    def widen(self, width: int) -> None:
-        self._width = min(max(self._width, width), MAX_COLUMNS)
+    def __init__(self, text: Text, layout: Layout) -> None:
+        self._text, self._dialect, self._numeric = text, layout.dialect, layout.numeric
+        self.notes: list[str] = []
 
     def _census(self, index: int) -> tuple[int, int]:
         """How many of a line's cells in the numeric columns are numbers, and how many words."""
@@ -129,7 +204,7 @@ class _Parser:
 
     def find_start(self, first: int, end: int) -> int:
         half = len(self._numeric) / 2
-        for index in range(first, min(end, first + _MAX_HEADER_LINES)):
+        for index in range(first, min(end, first + MAX_HEADER_LINES)):
             numbers, words = self._census(index)
             if not numbers or (words and not self._is_spoilt_data(index)):
                 continue
@@ -159,7 +234,7 @@ class _Parser:
         last = end
         while last > start + 1 and self._is_footer(last - 1):
             last -= 1
-        if any(line.strip(_BLANK) for line in lines[last:end]):
+        if not all(map(is_blank, lines[last:end])):
             self.notes.append(f"The text below line {last} holds no samples, and is left out.")
         return last
 
@@ -178,89 +253,35 @@ class _Parser:
         lines = self._text.lines
         cells = self._dialect.split(lines[index])
         before = [self._dialect.split(line) for line in lines[max(start, index - 30) : index]]
-        last = max(self._numeric)
-        before = [row for row in before if len(row) > last and row[last]]
-        if not before or not _STARTS_WITH_NUMBER.match(lines[index]):
+        before = [row for row in before if any(row)]
+        if not before:
             return False
-        if len(cells) <= last or not self._dialect.is_number(cells[last]):
+        if not _STARTS_WITH_NUMBER.match(lines[index]):
+            return lines[index].strip(' "') in ("-", "+")
+        # Slow columns end early, so the row above tells how far a whole row reaches.
+        last = max(column for column, cell in enumerate(before[-1]) if cell)
+        lacks_cells = len(cells) < min(map(len, before))
+        if len(cells) - 1 > last:
+            return lacks_cells
+        others = [row[last] for row in before if len(row) > last and row[last]]
+        own = cells[last] if len(cells) > last else ""
+        if last not in self._numeric:
+            if len(others) < len(before):
+                return len(cells) <= max(self._numeric) + 1
+            sizes = set(map(len, others))
+            is_time = len(sizes) == 1 and clock_seconds(others[0]) is not None
+            return not own or (is_time and len(own) < min(sizes))
+        if not own or self._dialect.number(own) is None:
             return True
-        decimals = {len(row[last].partition(self._dialect.decimal)[2]) for row in before}
-        own = len(cells[last].partition(self._dialect.decimal)[2])
-        return len(before) >= 10 and len(decimals) == 1 and own < min(decimals)
+        return self._lost_digits(own, others, lacks_cells)
 
-    def parse(self, start: int, end: int) -> FloatArray:
-        values = np.full((end - start, self._width), np.nan, order="F")
-        count = 0
-        for first in range(start, end, _CHUNK_ROWS):
-            lines = self._text.lines[first : min(first + _CHUNK_ROWS, end)]
-            chunk = self._quickly(lines)
-            if chunk is None:
-                chunk = self._carefully(lines, first)
-            self._empty_rows += len(lines) - len(chunk)
-            values[count : count + len(chunk), : chunk.shape[1]] = chunk
-            count += len(chunk)
-        if self._empty_rows:
-            self.notes.append(f"Rows with no samples are skipped: {self._empty_rows}.")
-        values = values[:count]
-        values[np.isinf(values)] = np.nan
-        values[:, sorted(self.text_columns)] = np.nan
-        return values
-
-    def _loose_cell(self, column: int, cell: str) -> float:
-        value = self._dialect.number(cell.strip())
-        if value is None:
-            self.text_columns.add(column)
-        return math.nan if value is None else value
-
-    def _quickly(self, lines: list[str]) -> FloatArray | None:
-        if self._dialect.decimal == ",":
-            if self._dialect.separator == "," or any("." in line for line in lines):
-                return None
-            lines = [line.replace(",", ".") for line in lines]
-
-        def loose(column: int, cell: str) -> float:
-            return self._loose_cell(column, cell.replace(".", self._dialect.decimal))
-
-        others = set(range(self._usual_width)) - self._numeric
-        try:
-            with warnings.catch_warnings(action="ignore", category=UserWarning):
-                chunk = np.loadtxt(
-                    lines,
-                    delimiter=self._dialect.separator,
-                    comments=None,
-                    quotechar='"',
-                    converters={column: partial(loose, column) for column in others} or None,
-                    ndmin=2,
-                )
-        except ValueError:
-            return None
-        return chunk if chunk.shape[1] == self._usual_width else None
-
-    def _carefully(self, lines: list[str], first: int) -> FloatArray:
-        rows = [
-            self._row(self._dialect.split(line), number)
-            for number, line in enumerate(lines, first + 1)
-            if line.strip(_BLANK) and not line.startswith(_COMMENT)
-        ]
-        return np.array(rows, dtype=np.float64).reshape(len(rows), self._width)
-
-    def _row(self, cells: list[str], number: int) -> list[float]:
-        where = f"{self._text.name}, line {number}"
-        # Where spaces separate cells, nothing shows which cell a short row lacks.
-        short = self._dialect.separator is None and len(cells) <= max(self._numeric)
-        if short or any(cells[self._width :]):
-            raise FormatError(
-                f"{where}: {len(cells)} cells, where other rows have {self._usual_width}. "
-                "Correct or delete that line."
-            )
-        row = [math.nan] * self._width
-        for column, cell in enumerate(cells[: self._width]):
-            numeric = column in self._numeric
-            value = self._dialect.number(cell) if numeric else self._loose_cell(column, cell)
-            if value is None:
-                raise FormatError(
-                    f"{where}: {cell[:30]!r} in column {column + 1} is not a number. "
-                    "Correct it, or leave the cell empty."
-                )
-            row[column] = value
-        return row
+    def _lost_digits(self, own: str, others: list[str], lacks_cells: bool) -> bool:
+        mark = self._dialect.decimal
+        decimals = {len(cell.partition(mark)[2]) for cell in others}
+        if len(others) >= 10 and len(decimals) == 1 and 0 not in decimals:
+            return len(own.partition(mark)[2]) < min(decimals)
+        if lacks_cells:
+            return len(own) < max(map(len, others))
+        if len(others) >= 10 and len(own) < min(map(len, others)):
+            self.notes.append(f"The file may be cut short within its last number, {own}.")
+        return False

@@ -2,17 +2,27 @@
 
 import codecs
 import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import overload
+
+import numpy as np
+
+from myostation.core.errors import FormatError
 
 HEAD_BYTES = 16384
+_BLOCK_BYTES = 1 << 16
+_CHUNK_BLOCKS = 12
+_CHUNK_LINES = 5000
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
@@ -21,9 +31,18 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 @dataclass(frozen=True, slots=True)
 class Text:
     name: str
-    lines: list[str]
+    lines: Sequence[str]
     """The last is empty if the file ends with a line break."""
     warnings: tuple[str, ...] = ()
+
+    def chunks(self, start: int, end: int) -> Iterator[tuple[range, str]]:
+        """Runs of lines and their text, with a line break after each. Spares splitting them."""
+        if isinstance(self.lines, _FileLines):
+            yield from self.lines.chunks(start, end)
+            return
+        for first in range(start, end, _CHUNK_LINES):
+            lines = range(first, min(first + _CHUNK_LINES, end))
+            yield lines, "\n".join([*self.lines[first : lines.stop], ""])
 
 
 def _encoding(head: bytes) -> str:
@@ -53,15 +72,126 @@ def head_text(head: bytes) -> str:
 
 
 def load_text(path: Path) -> Text:
-    raw = path.read_bytes()
-    encoding = _encoding(raw[:400])
-    warnings: tuple[str, ...] = ()
-    try:
-        # An incremental decoder leaves out a last character that was cut in two.
-        errors = "strict" if encoding.startswith("utf-8") else "replace"
-        text = codecs.getincrementaldecoder(encoding)(errors).decode(raw)
-    except UnicodeDecodeError:
-        text = raw.decode("utf-8-sig", "surrogateescape").translate(_WINDOWS_1252)
-        warnings = ("Some text is not Unicode, and is read as Windows-1252: check the names.",)
-    del raw
-    return Text(path.name, _tidy(text).split("\n"), warnings)
+    lines = _FileLines(path)
+    legacy = (
+        "Some text is not Unicode, and is read as Windows-1252. "
+        "If names or units look wrong, save the file as UTF-8."
+    )
+    return Text(path.name, lines, (legacy,) if lines.is_legacy else ())
+
+
+class _FileLines(Sequence[str]):
+    """The lines of a file, of which one block at a time is in memory."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.is_legacy = False
+        self._offsets, self._first_lines = [0], [0]
+        self._held: tuple[int, list[str]] = (-1, [])
+        with path.open("rb") as file:
+            self._encoding = _encoding(file.read(400))
+            file.seek(0)
+            rest = b""
+            while more := file.read(max(_BLOCK_BYTES, len(rest))):
+                raw = rest + more
+                size = self._after_last(raw, "\n") or self._after_last(raw[:-4], "\r")
+                if size:
+                    self._add(size, self._count_lines(raw[:size]))
+                rest = raw[size:]
+        self._add(len(rest), self._count_lines(rest) + 1)
+
+    def _add(self, size: int, lines: int) -> None:
+        self._offsets.append(self._offsets[-1] + size)
+        self._first_lines.append(self._first_lines[-1] + lines)
+
+    def _after_last(self, raw: bytes, character: str) -> int:
+        mark = character.encode(self._encoding)
+        at = raw.rfind(mark)
+        while at > 0 and at % len(mark):
+            at = raw.rfind(mark, 0, at + len(mark) - 1)
+        return 0 if at < 0 else at + len(mark)
+
+    def _is_plain(self, raw: bytes) -> bool:
+        """ASCII with Unix or Windows line breaks. Most of a large file is, and needs no tidying."""
+        if self._encoding != "utf-8" or not raw.endswith(b"\n") or not raw.isascii():
+            return False
+        codes = np.frombuffer(raw, np.uint8)
+        return b"\r" not in raw or not ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any()
+
+    def _count_lines(self, raw: bytes) -> int:
+        if self._is_plain(raw):
+            return int(np.count_nonzero(np.frombuffer(raw, np.uint8) == ord("\n")))
+        return self._decode(raw).count("\n")
+
+    def _decode(self, raw: bytes) -> str:
+        if self._is_plain(raw):
+            return raw.replace(b"\r", b"").decode("ascii")
+        try:
+            # An incremental decoder leaves out a last character that was cut in two.
+            errors = "strict" if self._encoding == "utf-8" else "replace"
+            return _tidy(codecs.getincrementaldecoder(self._encoding)(errors).decode(raw))
+        except UnicodeDecodeError:
+            self.is_legacy = True
+            return _tidy(raw.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252))
+
+    def _read(self, first_block: int, end_block: int) -> str:
+        size = self._offsets[end_block] - self._offsets[first_block]
+        with self._path.open("rb") as file:
+            file.seek(self._offsets[first_block])
+            raw = file.read(size)
+        if len(raw) < size:
+            raise self._changed()
+        return self._decode(raw)
+
+    def _changed(self) -> FormatError:
+        return FormatError(f"{self._path.name} changed while it was read. Open it again.")
+
+    def _block(self, number: int) -> list[str]:
+        if self._held[0] != number:
+            count = self._first_lines[number + 1] - self._first_lines[number]
+            lines = self._read(number, number + 1).split("\n")[:count]
+            if len(lines) < count:
+                raise self._changed()
+            self._held = (number, lines)
+        return self._held[1]
+
+    def chunks(self, start: int, end: int) -> Iterator[tuple[range, str]]:
+        firsts = self._first_lines
+        last = bisect_right(firsts, end - 1) - 1
+        while start < end:
+            number = bisect_right(firsts, start) - 1
+            after = min(number + _CHUNK_BLOCKS, last)
+            if start == firsts[number] and after > number:
+                stop, text = firsts[after], self._read(number, after)
+            else:
+                stop = min(firsts[number + 1], end)
+                text = "\n".join([*self[start:stop], ""])
+            yield range(start, stop), text
+            start = stop
+
+    def __len__(self) -> int:
+        return self._first_lines[-1]
+
+    def __iter__(self) -> Iterator[str]:
+        for number in range(len(self._offsets) - 1):
+            yield from self._block(number)
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+
+    def __getitem__(self, index: int | slice) -> str | list[str]:
+        wanted = range(len(self))[index]
+        if isinstance(wanted, int):
+            number = bisect_right(self._first_lines, wanted) - 1
+            return self._block(number)[wanted - self._first_lines[number]]
+        if wanted.step != 1:
+            return [self[line] for line in wanted]
+        lines: list[str] = []
+        while (at := wanted.start + len(lines)) < wanted.stop:
+            number = bisect_right(self._first_lines, at) - 1
+            first = self._first_lines[number]
+            lines += self._block(number)[at - first : wanted.stop - first]
+        return lines

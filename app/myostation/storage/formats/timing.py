@@ -1,7 +1,7 @@
 """When each row of a table was sampled."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from myostation.storage.formats.kinds import describe_channel, with_count_rails
 # Later than this, a time is a date: seconds since 1970.
 _EPOCH_S = 1e8
 _EVEN_WITHIN_STEPS = 1e-3
+_COARSE_SHARE = 1e-3
+_RATES_AGREE_WITHIN = 5e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,13 +54,38 @@ def timing_from_column(name: str, times: FloatArray, unit_s: float) -> Timing:
     if stray <= max(_EVEN_WITHIN_STEPS * step, rounding):
         whole = round(rate_hz)
         fits = whole > 0 and abs(rate_hz / whole - 1) * span <= max(rounding, 2 * stray)
-        return Timing(float(whole) if fits else rate_hz, start_s)
+        rate_hz = float(whole) if fits else rate_hz
+        if rounding > 2 * step and rounding > _COARSE_SHARE * span:
+            note = f"Times are too coarse to be sure of the rate, {rate_hz:g} Hz. Check it."
+            return Timing(rate_hz, start_s, warnings=(note,))
+        return Timing(rate_hz, start_s)
     if (steps == 0).any():
         note = f"Times repeat, so the samples are spread evenly at their mean rate, {rate_hz:g} Hz."
         return Timing(rate_hz, start_s, warnings=(note,))
     low_ms, high_ms = steps.min() * unit_s * 1e3, steps.max() * unit_s * 1e3
     note = f"Time steps are uneven ({low_ms:.4g} to {high_ms:.4g} ms). The rate is their mean."
     return Timing(rate_hz, start_s, start_s + (times - times[0]) * unit_s, (note,))
+
+
+def stated_timing(name: str, rate_hz: float, times_s: FloatArray) -> Timing:
+    """A header's rate is more exact than rounded times, so it stands unless they contradict it."""
+    rows = np.flatnonzero(~np.isnan(times_s))
+    if not len(rows):
+        return Timing(rate_hz)
+    known = times_s[rows]
+    even = Timing(rate_hz, float(known[0] - rows[0] / rate_hz) if abs(known[0]) < _EPOCH_S else 0.0)
+    if len(rows) < 2:
+        return even
+    steps = np.diff(known)
+    # Some programs print seven significant digits, so late times are coarser.
+    slack = 0.5 / rate_hz + _rounding(known, steps) + 1e-6 * np.abs(known).max()
+    span = (rows[-1] - rows[0]) / rate_hz
+    jumps = np.abs(steps - np.diff(rows) / rate_hz).max() > slack
+    if not jumps and abs(known[-1] - known[0] - span) <= slack + _RATES_AGREE_WITHIN * span:
+        return even
+    timing = timing_from_column(name, times_s[: rows[-1] + 1], 1.0)
+    note = f"The times do not fit the stated rate, {rate_hz:g} Hz, and are used in its place."
+    return replace(timing, warnings=(note, *timing.warnings))
 
 
 def _rounding(times: FloatArray, steps: FloatArray) -> float:
@@ -73,23 +100,49 @@ def _rounding(times: FloatArray, steps: FloatArray) -> float:
     return 0.0
 
 
+def column_signal(
+    channel: Channel, values: FloatArray, timing: Timing, notes: list[str]
+) -> Signal | None:
+    """A column ends at its last value. An empty one gives no signal."""
+    present = ~np.isnan(values)
+    if not present.any():
+        notes.append(f"'{channel.name}' has no values, and is skipped.")
+        return None
+    length = len(values) - int(present[::-1].argmax())
+    if lost := length - np.count_nonzero(present):
+        notes.append(f"'{channel.name}' has empty cells, which count as lost samples: {lost}.")
+    times_s = None if timing.uneven_times_s is None else timing.uneven_times_s[:length]
+    if times_s is not None and len(times_s) < length:
+        notes.append(f"'{channel.name}' has values with no time at its end, which are left out.")
+        length = len(times_s)
+    values = np.ascontiguousarray(values[:length])
+    return Signal(channel, timing.rate_hz, values, timing.start_s, times_s)
+
+
+def finished(name: str, signals: Sequence[Signal]) -> tuple[Signal, ...]:
+    """At least one signal, each with a name of its own: a repeated name gets (2), (3) and so on."""
+    if not signals:
+        raise FormatError(f"{name} holds no signal. It needs a column of samples besides time.")
+    given = {signal.channel.name for signal in signals}
+    numbers: dict[str, int] = {}
+    distinct = []
+    for signal in signals:
+        base = label = signal.channel.name
+        number = numbers.get(base, 0) + 1
+        while number > 1 and (label := f"{base} ({number})") in given:
+            number += 1
+        numbers[base] = number
+        distinct.append(replace(signal, channel=replace(signal.channel, name=label)))
+    return with_count_rails(distinct)
+
+
 def column_signals(
     name: str, columns: Sequence[tuple[Channel, FloatArray]], timing: Timing
 ) -> tuple[tuple[Signal, ...], tuple[str, ...]]:
-    """The columns' signals, and warnings. A column ends at its last value."""
+    """The signals of columns that were sampled together, and warnings."""
     signals, notes = [], list(timing.warnings)
     for channel, values in columns:
-        present = ~np.isnan(values)
-        if not present.any():
-            notes.append(f"'{channel.name}' has no values, and is skipped.")
-            continue
-        length = len(values) - int(present[::-1].argmax())
-        if lost := length - int(present.sum()):
-            notes.append(f"'{channel.name}' has empty cells, which count as lost samples: {lost}.")
-        values = np.ascontiguousarray(values[:length])
-        times_s = None if timing.uneven_times_s is None else timing.uneven_times_s[:length]
-        described = describe_channel(channel, values, timing.rate_hz)
-        signals.append(Signal(described, timing.rate_hz, values, timing.start_s, times_s))
-    if not signals:
-        raise FormatError(f"{name} holds no signal. It needs a column of samples besides time.")
-    return with_count_rails(signals), tuple(notes)
+        if signal := column_signal(channel, values, timing, notes):
+            described = describe_channel(channel, signal.values, timing.rate_hz)
+            signals.append(replace(signal, channel=described))
+    return finished(name, signals), tuple(notes)

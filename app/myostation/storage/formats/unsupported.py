@@ -17,13 +17,7 @@ _BINARY = {
     "a C3D file": rb"[\x01-\x08]\x50",
 }
 _TEXT = {
-    "a Delsys EMGworks export": r"^\W*label:.*sampling frequency:|x ?\[s\].*x ?\[s\]",
-    "a Delsys Trigno Discover export": r"^\W*application:.*trigno|^\W*collection length",
-    "a Noraxon export": r"\bbegin_time\b.*\bfrequency\b",
-    "a Vicon Nexus export": r"^\W*frame\W+sub frame\b",
-    "a BTS export": r"\A\W*bts ascii",
-    "an OpenBCI recording": r"\A\W*openbci",
-    "an OpenSignals recording": r"\A\W*opensignals",
+    "a Vicon Nexus export that has lost its title rows": r"^\W*frame\W+sub frame\b",
     "a table of marker positions (TRC)": r"\A\W*pathfiletype",
     "JSON, XML or HTML": r'\A\s*(\{\s*"|\[\s*[\[{]|\[\s*$|<[?!a-z])',
 }

@@ -1,0 +1,114 @@
+"""Turns the rows of a table into numbers, a chunk at a time."""
+
+import math
+from collections.abc import Set
+from dataclasses import dataclass
+
+import numpy as np
+
+from myostation.core.channels import FloatArray
+from myostation.core.errors import FormatError
+from myostation.storage.formats import bulk
+from myostation.storage.formats.clock_times import clock_seconds
+from myostation.storage.formats.dialect import Dialect, is_blank
+from myostation.storage.formats.text import Text
+
+_BULK_FROM_CELLS = 20_000
+_COMMENT = ("# ", "##", "//", "% ")
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    dialect: Dialect
+    width: int
+    numeric: Set[int]
+    """A word in one of these columns is an error. In another, it makes a text column."""
+    clocks: Set[int] = frozenset()
+
+
+class RowParser:
+    def __init__(self, text: Text, layout: Layout) -> None:
+        self._text, self._layout, self._dialect = text, layout, layout.dialect
+        self.empty_rows = 0
+        self.text_columns: set[int] = set()
+
+    def parse(self, start: int, end: int) -> FloatArray:
+        width = self._layout.width
+        values = np.empty((end - start, width), order="F")
+        is_large = values.size >= _BULK_FROM_CELLS
+        count = 0
+        # An odd row sends only its own chunk down the slow path.
+        for lines, text in self._text.chunks(start, end):
+            chunk = self._quickly(text, len(lines)) if is_large else None
+            if chunk is None:
+                chunk = self._carefully(text.split("\n")[: len(lines)], lines.start)
+            chunk[np.isinf(chunk)] = np.nan
+            self.empty_rows += len(lines) - len(chunk)
+            values[count : count + len(chunk)] = chunk
+            count += len(chunk)
+        values[:, sorted(self.text_columns)] = np.nan
+        return values[:count]
+
+    def _loose_cell(self, column: int, cell: str | None) -> float:
+        if not cell or column in self.text_columns:
+            return math.nan
+        cell = cell.strip()
+        value = clock_seconds(cell) if column in self._layout.clocks else None
+        if value is None:
+            value = self._dialect.number(cell)
+        if value is None:
+            self.text_columns.add(column)
+        return math.nan if value is None else value
+
+    def _convert(self, text: str, count: int) -> FloatArray | None:
+        def loose(column: int, cells: list[str | None]) -> list[float]:
+            return [self._loose_cell(column, cell) for cell in cells]
+
+        return bulk.convert(
+            text, (count, self._layout.width), self._dialect, self._layout.numeric, loose
+        )
+
+    def _quickly(self, text: str, count: int) -> FloatArray | None:
+        chunk = self._convert(text, count)
+        if chunk is not None and not np.isnan(chunk).all(axis=1).any():
+            return chunk
+        lines = list(filter(_holds_samples, text.split("\n")))
+        if mark := self._dialect.separator:
+            marks = self._layout.width - 1
+            lines = [line.rstrip(mark + " ") for line in lines]
+            lines = [line + mark * (marks - line.count(mark)) for line in lines]
+        return self._convert("\n".join([*lines, ""]), len(lines)) if lines else None
+
+    def _carefully(self, lines: list[str], first: int) -> FloatArray:
+        rows = [
+            self._row(self._dialect.split(line), number)
+            for number, line in enumerate(lines, first + 1)
+            if _holds_samples(line)
+        ]
+        return np.array(rows, dtype=np.float64).reshape(len(rows), self._layout.width)
+
+    def _row(self, cells: list[str], number: int) -> list[float]:
+        where = f"{self._text.name}, line {number}"
+        width, numeric = self._layout.width, self._layout.numeric
+        # Where spaces separate cells, nothing shows which cell a short row lacks.
+        short = self._dialect.separator is None and len(cells) <= max(numeric, default=0)
+        if short or any(cells[width:]):
+            raise FormatError(
+                f"{where}: {len(cells)} cells, where the table has {width} columns. "
+                "Correct or delete that line."
+            )
+        row = [math.nan] * width
+        for column, cell in enumerate(cells[:width]):
+            strict = column in numeric
+            value = self._dialect.number(cell) if strict else self._loose_cell(column, cell)
+            if value is None:
+                raise FormatError(
+                    f"{where}: {cell[:30]!r} in column {column + 1} is not a number. "
+                    "Correct it, or leave the cell empty."
+                )
+            row[column] = value
+        return row
+
+
+def _holds_samples(line: str) -> bool:
+    return not is_blank(line) and not line.startswith(_COMMENT)

@@ -1,0 +1,46 @@
+"""Files that span several blocks, and are large enough to be converted in bulk."""
+
+import numpy as np
+import pytest
+
+from myostation.core.errors import FormatError
+from myostation.storage.formats import read_recording
+from myostation.storage.formats.text import load_text
+
+VALUES = np.random.default_rng(0).normal(size=(5500, 3))
+ROWS = [",".join(map(repr, [i / 1000, *row])) for i, row in enumerate(VALUES.tolist())]
+CLEAN = "\n".join(["time,a,b,c", *ROWS, ""])
+SAVED_AS = {
+    "clean": CLEAN,
+    "european": CLEAN.replace(",", "; ").replace(".", ","),
+    "spaces": CLEAN.replace(",", " "),
+    "empty rows": CLEAN.replace("1\n", "1\n,,,\n\n"),
+    "a sparse column of notes": CLEAN.replace("c\n", "c,note\n").replace("11\n", '11,"a, b"\n'),
+}
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_every_digit_comes_back(tmp_path, form):
+    path = tmp_path / "long.csv"
+    path.write_text(SAVED_AS[form])
+    signals = read_recording(path).signals
+    assert np.array_equal(np.column_stack([s.values for s in signals]), VALUES)
+    assert signals[0].rate_hz == 1000
+
+
+def test_a_word_far_down_is_refused_with_its_line(tmp_path):
+    path = tmp_path / "long.csv"
+    path.write_text(CLEAN.replace(ROWS[5000], "5.0,1,oops,2"))
+    with pytest.raises(FormatError, match="line 5002: 'oops' in column 3"):
+        read_recording(path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-32"])
+@pytest.mark.parametrize("line_break", ["\n", "\r\n", "\r"])
+def test_lines_are_whole_across_blocks(tmp_path, encoding, line_break):
+    # In UTF-16, the bytes of a line feed lie across these two letters.
+    lines = [f"{i} ਕĀ 筋" for i in range(12_000)]
+    path = tmp_path / "long.txt"
+    path.write_bytes(line_break.join(lines).encode(encoding))
+    loaded = load_text(path).lines
+    assert (list(loaded), loaded[3000:11_000], loaded[-1]) == (lines, lines[3000:11_000], lines[-1])
