@@ -9,13 +9,19 @@ from typing import Protocol, cast
 
 from myostation.core.errors import FormatError, InputError
 from myostation.core.recording import Recording
+from myostation.storage.formats import bids, limits
 from myostation.storage.formats.text import HEAD_BYTES
 
 __all__ = ["read_recording"]
 
 # Each is a module here. The first that matches reads the file, so the catch-all comes last.
 _FORMATS = (
-    "spike2",
+    "mat",
+    "opensignals_hdf5",
+    "edf",
+    "xdf",
+    "xlsx",
+    "c3d",
     "biometrics",
     "opensim",
     "emgworks",
@@ -43,12 +49,15 @@ def read_recording(path: str | os.PathLike[str], *, rate_hz: float | None = None
     if rate_hz is not None and not (math.isfinite(rate_hz) and rate_hz > 0):
         raise InputError(f"The sample rate must be a number above 0, not {rate_hz:g}.")
     try:
+        file = bids.data_file(file)
         recording = _format_of(file).read(file, rate_hz)
     except OSError as error:
         reason = error.strerror or "it is damaged or incomplete"
         raise FormatError(f"{file} cannot be read: {reason}.") from error
     except MemoryError as error:
         raise FormatError(f"{file.name} does not fit in memory. Export a shorter part.") from error
+    limits.check_channels(file.name, len(recording.signals))
+    limits.check_samples(file.name, sum(len(signal.values) for signal in recording.signals))
     if rate_hz is not None and any(s.rate_hz != rate_hz for s in recording.signals):
         ignored = f"The file states its own rate, so the given {rate_hz:g} Hz is ignored."
         return replace(recording, warnings=(*recording.warnings, ignored))
@@ -61,6 +70,7 @@ def _format_of(path: Path) -> _Format:
     if not path.is_file():
         what = "a folder" if path.is_dir() else "not an ordinary file"
         raise FormatError(f"{path} is {what}. Choose a recording's file.")
+    limits.check_file_size(path.name, path.stat().st_size)
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
     if not head:

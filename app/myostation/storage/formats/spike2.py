@@ -1,96 +1,55 @@
-"""Spike2's export to MATLAB, as MAT v7.3 (HDF5): one struct for each channel."""
+"""Spike2's export to MATLAB: one struct for each channel."""
 
-import math
-from pathlib import Path
-
-import h5py
 import numpy as np
 
-from myostation.core.channels import Channel, FloatArray, Kind
-from myostation.core.errors import FormatError
-from myostation.core.recording import Event, Recording, Signal
-from myostation.storage.formats.kinds import describe_channel
+from myostation.core.channels import Channel, Kind
+from myostation.core.recording import Event, Signal
+from myostation.storage.formats.binary import make_signal
+from myostation.storage.formats.mat_fields import Struct, array, number, text
 
 _ADC_COUNTS = (-32768, 32767)
 
 
-def matches(path: Path, head: bytes) -> bool:
-    if not head.startswith(b"MATLAB") or not h5py.is_hdf5(path):
-        return False
-    try:
-        with h5py.File(path, "r") as file:
-            return any(map(_is_waveform, file.values()))
-    except (KeyError, RuntimeError, ValueError) as error:
-        raise _damaged(path) from error
+def wrote(variables: Struct) -> bool:
+    return any(map(_is_waveform, variables.values()))
 
 
-def read(path: Path, rate_hz: float | None) -> Recording:
+def contents(variables: Struct) -> tuple[list[Signal], list[Event], list[str]]:
     signals, events, notes = [], [], []
-    try:
-        with h5py.File(path, "r") as file:
-            for key, group in file.items():
-                if not isinstance(group, h5py.Group) or "title" not in group:
-                    continue
-                name = _text(group, "title") or key
-                if not _is_waveform(group):
-                    events += _markers(name, group)
-                elif signal := _signal(name, group):
-                    signals.append(signal)
-                else:
-                    notes.append(f"'{name}' is not a waveform with samples, and is skipped.")
-    except (KeyError, RuntimeError, TypeError, ValueError, AttributeError) as error:
-        raise _damaged(path) from error
-    if not signals:
-        raise FormatError(f"{path.name} holds no samples. Export it with its waveform channels.")
-    events.sort(key=lambda event: event.time_s)
-    return Recording(path.name, "Spike2 MAT v7.3", tuple(signals), tuple(events), tuple(notes))
+    for key, struct in variables.items():
+        if not isinstance(struct, dict) or "title" not in struct:
+            continue
+        name = text(struct, "title") or key
+        if not _is_waveform(struct):
+            events += _markers(name, struct)
+        elif signal := _signal(name, struct):
+            signals.append(signal)
+        else:
+            notes.append(f"'{name}' is not a waveform with samples, and is skipped.")
+    return signals, events, notes
 
 
-def _damaged(path: Path) -> FormatError:
-    return FormatError(f"{path.name} is a damaged MAT file. Export it again from Spike2.")
+def _is_waveform(struct: object) -> bool:
+    return isinstance(struct, dict) and {"title", "values", "interval"} <= struct.keys()
 
 
-def _is_waveform(group: object) -> bool:
-    return isinstance(group, h5py.Group) and all(
-        field in group for field in ("title", "values", "interval")
-    )
-
-
-def _array(group: h5py.Group, field: str) -> FloatArray:
-    # MATLAB stores an empty array as its shape, with a flag.
-    if field not in group or group[field].attrs.get("MATLAB_empty"):
-        return np.empty(0)
-    return np.asarray(group[field][()], dtype=np.float64).ravel()
-
-
-def _number(group: h5py.Group, field: str, default: float) -> float:
-    values = _array(group, field)
-    return float(values[0]) if len(values) and math.isfinite(values[0]) else default
-
-
-def _text(group: h5py.Group, field: str) -> str:
-    text = _array(group, field).astype("<u2").tobytes().decode("utf-16-le", "replace")
-    return "".join(filter(str.isprintable, text)).strip()
-
-
-def _signal(name: str, group: h5py.Group) -> Signal | None:
-    values, interval_s = _array(group, "values"), _number(group, "interval", 0.0)
-    is_spike_shapes = sum(size > 1 for size in group["values"].shape) > 1
-    if not len(values) or interval_s <= 0 or is_spike_shapes:
+def _signal(name: str, struct: Struct) -> Signal | None:
+    stored, interval_s = array(struct, "values"), number(struct, "interval", 0.0)
+    is_spike_shapes = sum(size > 1 for size in stored.shape) > 1
+    if not stored.size or interval_s <= 0 or is_spike_shapes:
         return None
-    scale, offset = _number(group, "scale", 0.0), _number(group, "offset", 0.0)
-    if scale and group["values"].dtype.kind == "i":
+    values = stored.astype(np.float64).ravel()
+    scale, offset = number(struct, "scale", 0.0), number(struct, "offset", 0.0)
+    if scale and stored.dtype.kind == "i":
         values = values * scale + offset
     low, high = sorted(count * scale + offset for count in _ADC_COUNTS)
     # A computed channel has a scale too, but no converter's range binds it.
     inside = scale and not ((values < low - abs(scale)) | (values > high + abs(scale))).any()
-    channel = Channel(name, Kind.OTHER, _text(group, "units"), (low, high) if inside else None)
-    rate_hz = float(f"{1 / interval_s:.12g}")
-    start_s = _number(group, "start", 0.0)
-    return Signal(describe_channel(channel, values, rate_hz), rate_hz, values, start_s)
+    channel = Channel(name, Kind.OTHER, text(struct, "units"), (low, high) if inside else None)
+    return make_signal(channel, 1 / interval_s, values, number(struct, "start", 0.0))
 
 
-def _markers(name: str, group: h5py.Group) -> list[Event]:
+def _markers(name: str, struct: Struct) -> list[Event]:
     """Marker channels have codes. Event channels, which are trains of pulses, have none."""
-    times_s = _array(group, "times") if "codes" in group else np.empty(0)
-    return [Event(float(time_s), "marker", name) for time_s in times_s[np.isfinite(times_s)]]
+    times_s = array(struct, "times").ravel().tolist() if "codes" in struct else []
+    return [Event(float(time_s), "marker", name) for time_s in times_s]

@@ -8,13 +8,9 @@ from myostation.core.recording import Recording
 from myostation.storage.formats.text import HEAD_BYTES, head_text
 
 _BINARY = {
-    "a MAT file that is not a Spike2 v7.3 export": rb"MATLAB \d",
-    "an HDF5 file that is not a whole MyoStation session": rb"\x89HDF",
-    "a spreadsheet or an archive": rb"PK\x03\x04|\xd0\xcf\x11\xe0|\x1f\x8b",
-    "a BDF file": rb"\xffBIOSEMI",
-    "an EDF file": rb"(?s)0 {7}.{160}\d\d\.\d\d\.\d{4}\.",
-    "an XDF file": rb"XDF:",
-    "a C3D file": rb"[\x01-\x08]\x50",
+    "an HDF5 file that is not a whole MyoStation session or OpenSignals recording": rb"\x89HDF",
+    "an old Excel workbook (xls), or one with a password": rb"\xd0\xcf\x11\xe0",
+    "an archive, or a document that is no xlsx workbook": rb"PK\x03\x04|\x1f\x8b",
 }
 _TEXT = {
     "a Vicon Nexus export that has lost its title rows": r"^\W*frame\W+sub frame\b",
