@@ -54,7 +54,7 @@ class Plant:
         wearer_rng, emg_rng, sensor_rng, fault_rng = np.random.default_rng(options.seed).spawn(4)
         self._wearer = Wearer(anatomy, mechanism, wearer_rng, bool(options.lapses))
         self._musculature = Musculature(anatomy.muscles)
-        self._electrodes = Electrodes(anatomy, options.mains_hz, emg_rng)
+        self._electrodes = Electrodes(anatomy, options.mains_hz, emg_rng, options.emg)
         self._sensors = JointSensors(self._names, sensor_range_nm, sensor_rng)
         self._sensors.fit_gauges(gauges)
         self.streams: tuple[StreamInfo, ...] = (self._electrodes.stream, self._sensors.stream)

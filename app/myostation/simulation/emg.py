@@ -1,7 +1,8 @@
 """Surface EMG as band-limited noise whose amplitude follows the neural drive. Values are in mV."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from scipy import signal
@@ -9,6 +10,7 @@ from scipy import signal
 from myostation.core.channels import Channel, FloatArray, Kind, StreamInfo
 from myostation.simulation.anatomy import Anatomy
 from myostation.simulation.noise import Draws, Drift, Reel, ShapedNoise
+from myostation.simulation.semg.live import Trains
 from myostation.simulation.timing import TICK_S
 
 RATE_HZ = 2000.0
@@ -28,13 +30,23 @@ def _spectrum() -> FloatArray:
 class Electrodes:
     """One bipolar channel over each muscle that can be reached."""
 
-    def __init__(self, anatomy: Anatomy, mains_hz: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        anatomy: Anatomy,
+        mains_hz: float,
+        rng: np.random.Generator,
+        model: Mapping[str, Any] | None = None,
+    ) -> None:
+        """`model` holds the parameters of an sEMG model that takes the place of the noise."""
         self._measured = anatomy.measured
         muscles = [anatomy.muscles[i] for i in self._measured]
         names = [muscle.name for muscle in muscles]
         channels = tuple(Channel(name, Kind.EMG, "mV", _RAILS_MV) for name in names)
         self.stream = StreamInfo("emg", RATE_HZ, channels)
-        self.rest_rms_mv = math.hypot(_NOISE_MV, _MAINS_MV)
+        model = model or {}
+        self._noise_mv = model["noise_uv"] / 1000 if "noise_uv" in model else _NOISE_MV
+        self._mains_mv = model["mains_uv"] / 1000 if "mains_uv" in model else _MAINS_MV
+        self.rest_rms_mv = math.hypot(self._noise_mv, self._mains_mv)
         """About the DC offset."""
         pickup = np.eye(len(names))
         for one, other in anatomy.neighbours:
@@ -47,6 +59,7 @@ class Electrodes:
         source_rng, floor_rng = rng.spawn(2)
         sources = ShapedNoise(source_rng, _spectrum(), len(names))
         self._sources = Reel(lambda times_s: sources.make(len(times_s)), RATE_HZ)
+        self._trains = Trains(names, model, source_rng) if model else None
         band = signal.butter(2, [15, 450], "bandpass", fs=RATE_HZ, output="sos")
         self._floor = ShapedNoise(floor_rng, band, len(names))
         self._background = Reel(self._make_background, RATE_HZ)
@@ -54,11 +67,13 @@ class Electrodes:
     def sample(self, excitations: Sequence[float]) -> FloatArray:
         """One tick of samples."""
         drives = [excitations[i] for i in self._measured]
-        return (self._sources.next() * drives).dot(self._mix_mv) + self._background.next()
+        sources = self._trains.next(drives) if self._trains else self._sources.next() * drives
+        return sources.dot(self._mix_mv) + self._background.next()
 
     def _make_background(self, times_s: FloatArray) -> FloatArray:
         hum = math.sqrt(2) * np.sin(math.tau * self._mains_hz * times_s[:, None] + self._phases)
-        return _NOISE_MV * self._floor.make(len(times_s)) + _MAINS_MV * hum + self._offsets_mv
+        floor = self._floor.make(len(times_s))
+        return self._noise_mv * floor + self._mains_mv * hum + self._offsets_mv
 
 
 class LooseElectrode:

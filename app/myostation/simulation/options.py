@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from myostation.core.errors import InputError
+from myostation.simulation.semg import live
 
 _RANGES = {
     "seed": (0, 2**53),
@@ -29,6 +30,8 @@ class Options:
     subject: int = 1
     lapses: int = 0
     """1 if the wearer now and then fails to relax while being moved."""
+    emg: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The sEMG model and its parameters, from the `emg_` options. Empty for shaped noise."""
 
     @classmethod
     def parse(cls, given: Mapping[str, Any], offered: Collection[str]) -> Self:
@@ -38,6 +41,8 @@ class Options:
             if name not in offered:
                 known = ", ".join(offered)
                 raise InputError(f"This virtual rig has no option {name!r}. Choose from: {known}.")
+            if name in live.OPTIONS:
+                continue
             try:
                 number = math.nan if isinstance(value, bool) else float(value)
             except (TypeError, ValueError, OverflowError):
@@ -47,4 +52,4 @@ class Options:
                 wanted = f"a {'whole ' if whole else ''}number from {low} to {high}"
                 raise InputError(f"The option {name} must be {wanted}, not {value!r}.")
             chosen[name] = int(number) if whole else number
-        return cls(**chosen)
+        return cls(**chosen, emg=live.parse_options(given))

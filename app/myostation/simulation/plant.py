@@ -13,6 +13,7 @@ from myostation.simulation.leg import build_leg, leg_body
 from myostation.simulation.leg_subjects import LEG_SUBJECTS
 from myostation.simulation.mishaps import MISHAPS
 from myostation.simulation.options import Options
+from myostation.simulation.semg import live
 from myostation.simulation.truth import Truth
 
 __all__ = ["LEG_SUBJECTS", "MISHAPS", "MODELS", "Plant", "Truth", "body", "make_plant", "variants"]
@@ -23,12 +24,12 @@ class Model:
     build: Callable[[Options], Plant]
     body: Callable[[Options], Subject]
     offered: tuple[str, ...]
-    """The fields of `Options` that it heeds, besides `seed`, `mains_hz` and `lapses`."""
+    """The fields of `Options` that it heeds, besides `seed`, `mains_hz`, `lapses` and `emg`."""
     defaults: Mapping[str, Any] = field(default_factory=dict)
     variants: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def options(self, given: Mapping[str, Any]) -> Options:
-        offered = ("seed", "mains_hz", "lapses", *self.offered)
+        offered = ("seed", "mains_hz", "lapses", *self.offered, *live.OPTIONS)
         return Options.parse({**self.defaults, **given}, offered)
 
 
