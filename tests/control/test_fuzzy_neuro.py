@@ -10,7 +10,7 @@ from myostation.control.fuzzy_neuro import FuzzyNeuro
 from myostation.core.errors import InputError
 from myostation.core.joint_state import JointState
 from myostation.storage.session_reader import read_session
-from tests.support.fuzzy_tasks import calibrated, perform, reduction_percent, true_visit
+from tests.support.fuzzy_tasks import assistance_scores, calibrated, true_visit
 from tests.support.visits import finished, virtual_visit
 
 FLEXORS = ("flexor carpi radialis", "flexor carpi ulnaris")
@@ -71,9 +71,9 @@ def test_the_rule_base_that_fits_the_rig_is_picked(tmp_path, rig, name, joints):
 
 
 def test_assistance_lowers_the_emg_and_the_session_keeps_the_rules(tmp_path):
-    visit = true_visit(tmp_path / "visit.h5", "virtual-wrist")
-    unassisted, assisted = (perform(visit, "virtual-wrist", r, 4, 4)[0] for r in (0, 45))
-    assert reduction_percent(visit, unassisted, assisted) == pytest.approx(45, abs=5)
+    visit = true_visit(tmp_path / "visit.h5", "virtual-wrist", frame_s=0.02)
+    scores = assistance_scores(visit, 45, lead_in_s=4)
+    assert scores["mean_reduction_percent"] == pytest.approx(45, abs=5)
     mine = replace(built_in()[1], name="Mine")
     with pytest.raises(InputError, match="FCX"):
         visit.set_rules(replace(mine, rules=(replace(mine.rules[0], when="FCX = PS"),)))

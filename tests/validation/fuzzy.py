@@ -7,15 +7,17 @@ import numpy as np
 
 from myostation.calibration.fuzzy.adaptation import Adaptation
 from myostation.calibration.fuzzy.assignment import CLASSES, assign, confusion
+from myostation.calibration.fuzzy.binding import rules_in_force
 from myostation.calibration.fuzzy.library import built_in
 from myostation.calibration.fuzzy.network import Network
 from myostation.visit.wizard import Wizard
-from tests.support.fuzzy_tasks import TASKS, calibrated_visit, perform, reduction_percent
+from tests.support.fuzzy_tasks import assistance_scores, calibrated_visit, weakened
 
 TITLE = "Fuzzy-neuro control"
 ORDER = 60
 SEEDS = (1, 2, 3, 4, 5)
 RATES = (20, 45)
+ADAPTED_SEEDS = {"virtual-wrist": SEEDS, "virtual-arm": SEEDS[:1]}
 WINDOW, AFTER, BEFORE = 40, 160, 40  # 200 ms, 0.8 s and 0.2 s at 200 Hz
 
 
@@ -44,28 +46,40 @@ def armband_recalls(data, fitted, scored):
 
 
 def simulate(rig, seed):
-    """By rate, the reduction of RMS and the tracking error; and the wrist's adaptation."""
+    """The assistance test's scores by rate, and the adaptation's, all at their defaults."""
     with tempfile.TemporaryDirectory() as folder:
         visit = calibrated_visit(Path(folder) / "visit.h5", rig, seed)
         try:
-            runs = {rate: perform(visit, rig, rate) for rate in (0, *RATES)}
-            found = {r: (reduction_percent(visit, runs[0][0], m), e) for r, (m, e) in runs.items()}
-            if rig != "virtual-wrist":
+            found = {rate: assistance_scores(visit, rate) for rate in reversed(RATES)}
+            if seed not in ADAPTED_SEEDS[rig]:
                 return found, None
-            return found, Wizard(visit, Adaptation(visit.context, "", {"rounds": 2})).run().scores
+            return found, Wizard(visit, Adaptation(visit.context)).run().scores
         finally:
             visit.close()
 
 
-def section(data, results=None):
-    results = results or {rig: [simulate(rig, seed) for seed in SEEDS] for rig in TASKS}
+def adapt_weak_rules(rig, seed):
+    with tempfile.TemporaryDirectory() as folder:
+        visit = calibrated_visit(Path(folder) / "visit.h5", rig, seed)
+        try:
+            visit.set_rules(weakened(rules_in_force(visit.context)))
+            return Wizard(visit, Adaptation(visit.context)).run().scores
+        finally:
+            visit.close()
+
+
+def section(data):
+    results = {rig: [simulate(rig, seed) for seed in SEEDS] for rig in ADAPTED_SEEDS}
     lines = [
-        "**Simulated**, five seeds. After a rest baseline and an MVC of one effort each way, the "
-        "wearer swings every joint at 0.25 Hz with 1.5 kg in the hand: 8 s of practice, then 4 s "
-        "measured. The rules are the built-in ones, unadapted. Their common scale was chosen on this task "
-        "with another seed. "
-        "Working muscles are those at a third "
-        "or more of the busiest one's % MVC without assistance.",
+        "**Simulated**, five seeds. The calibrations, the task (`motions`, 1.5 kg) and the working "
+        "muscles are those of `myostation assist`: see the [assistance test](assistance-test.md). "
+        "The rules are the built-in ones, unadapted. Their common scale was chosen on nearly the "
+        "same motion with another seed.",
+        "",
+        "Adaptation starts from those rules and, in another visit, from rules that do not suit the "
+        "wearer: the same with every EMG weight halved. It runs at its defaults, three rounds at "
+        "30 % with 1.5 kg. E is measured on a motion of another pace, size and pairing of joints, "
+        "in the order adapted, as before, as before, adapted. The arm has one seed.",
         "",
         "| Rig | Figure | Wanted | Mean | By seed | Seeds that meet it |",
         "|---|---|---|---|---|---|",
@@ -78,14 +92,18 @@ def section(data, results=None):
 
     for rig, runs in results.items():
         for rate in RATES:
-            falls = [found[rate][0] for found, _ in runs]
+            falls = [found[rate]["mean_reduction_percent"] for found, _ in runs]
             figure = f"Fall in RMS at {rate} % (%)"
             row(rig, figure, f"{rate} ± 5", falls, lambda fall, rate=rate: abs(fall - rate) <= 5)
-        for rate in (0, *RATES):
-            row(rig, f"Tracking error at {rate} % (° RMS)", "", [f[rate][1] for f, _ in runs])
-        falls = [100 * (1 - s["error_after"] / s["error_before"]) for _, s in runs if s]
-        figure = "Fall in E on an untrained motion, after two rounds (%)"
-        if falls:
+        errors = [found[RATES[0]]["unassisted_tracking_rmse_deg"] for found, _ in runs]
+        row(rig, "Tracking error unassisted (° RMS)", "", errors)
+        for rate in RATES:
+            errors = [found[rate]["tracking_rmse_deg"] for found, _ in runs]
+            row(rig, f"Tracking error at {rate} % (° RMS)", "", errors)
+        weak = [adapt_weak_rules(rig, seed) for seed in ADAPTED_SEEDS[rig]]
+        for start, scores in (("built-in", [s for _, s in runs if s]), ("halved", weak)):
+            falls = [100 * (1 - s["error_after"] / s["error_before"]) for s in scores]
+            figure = f"Fall in E on an untrained motion, from {start} weights (%)"
             row(rig, figure, "above 0", falls, lambda fall: fall > 0)
     lines += [
         "",

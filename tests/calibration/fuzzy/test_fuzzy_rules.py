@@ -180,6 +180,17 @@ def test_training_stays_within_bounds_and_leaves_rest_alone():
     assert network.from_emg(np.zeros((1, 6)), learnt) == pytest.approx(0, abs=1e-12)
 
 
+def test_a_round_rescales_like_rules_together_even_in_regions_it_never_visited():
+    network = Network(WRIST)
+    lesson, first = random_lesson(network), network.initial.weights
+    level = replace(lesson.inputs, angles_deg=np.zeros_like(lesson.inputs.angles_deg))
+    learnt = train(network, replace(lesson, inputs=level), network.initial).weights
+    flexing = (first > 0) & ~network.sensed[:, None] & (network.serves[:, 1] > 0)
+    ratios = learnt[flexing] / first[flexing]
+    assert 0.05 < np.abs(ratios - 1).min() <= np.abs(ratios - 1).max() <= 0.18 + 1e-9
+    assert np.ptp(ratios) <= 0.04 + 1e-9
+
+
 def test_old_weights_are_kept_when_the_error_cannot_fall():
     network = Network(WRIST)
     assert (

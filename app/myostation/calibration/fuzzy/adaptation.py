@@ -1,6 +1,7 @@
 """The wizard that fits the fuzzy-neuro controller to its wearer."""
 
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,10 @@ from myostation.core.options import Number, Option, Settings
 from myostation.core.outputs import Mode
 from myostation.core.recording import Recording
 
-NEW, OLD = "check, adapted", "check, as before"
+NEW = ("check 1, adapted", "check 4, adapted")
+OLD = ("check 2, as before", "check 3, as before")
+_CHECKS = (NEW[0], *OLD, NEW[1])
+"""In this order, steady practice or tiring counts for both alike."""
 _LEAD_IN_S = 3.0
 """Time to reach the starting posture, which is not scored."""
 _MOTION_S = 8.0
@@ -53,7 +57,7 @@ class Adaptation(Protocol):
         return (
             Number("assist_percent", "Assist rate", 30, 5, binding.MAX_ASSIST_PERCENT, "%", 5),
             Number("rounds", "Rounds of training", 3, 1, 10),
-            Number("load_kg", "Load in the hand", 0.5, 0, 5, "kg", 0.5),
+            Number("load_kg", "Load in the hand", 1.5, 0, 5, "kg", 0.5),
             Number(
                 "effort_percent",
                 "Desired effort",
@@ -81,9 +85,10 @@ class Adaptation(Protocol):
         angles = (channel.name for channel in layout.channels if channel.kind is Kind.ANGLE)
         return (*super().channels(), *angles)
 
+    def _rounds(self) -> list[str]:
+        return [f"round {n}" for n in range(1, round(self.number("rounds")) + 1)]
+
     def steps(self) -> tuple[Step, ...]:
-        """The old rules are checked last, so that the wearer's own practice counts for them."""
-        rounds = [f"round {n}" for n in range(1, round(self.number("rounds")) + 1)]
         load_kg = self.number("load_kg")
         holding = f"Hand over {load_kg:g} kg. " if load_kg else ""
         return tuple(
@@ -97,12 +102,12 @@ class Adaptation(Protocol):
                 duration_s=_LEAD_IN_S + _MOTION_S + _LOWERING_S,
                 control=Control("fuzzy-neuro", {"assist_percent": self.number("assist_percent")}),
             )
-            for key in (*rounds, NEW, OLD)
+            for key in (*self._rounds(), *_CHECKS)
         )
 
     def _indicator(self, key: str) -> dict[str, Profile]:
         """Swings about the middle of each range. The check has another pace, size and pairing."""
-        checking = key in (NEW, OLD)
+        checking = key in _CHECKS
         cycles, reach = (3, 0.12) if checking else (2, 0.17)
         phase = np.linspace(0, 1, 81)
         wave = np.sin(2 * np.pi * cycles * phase) * np.minimum(8 * np.minimum(phase, 1 - phase), 1)
@@ -120,9 +125,8 @@ class Adaptation(Protocol):
     def provisional(self, step: Step, recordings: Mapping[str, Recording]) -> Mapping[str, Any]:
         network = Network(self._base)
         used = binding.adapted(self.context, network)
-        keys = [s.key for s in self.steps()]
-        done = [key for key in keys[: keys.index(step.key)] if key in recordings and key != NEW]
-        if done and step.key != OLD:
+        done = [key for key in takewhile(step.key.__ne__, self._rounds()) if key in recordings]
+        if done and step.key not in OLD:
             lessons = self._lessons(network, done, recordings)
             best = min(done, key=lambda key: lessons[key].error())
             used = self._used.get(best, used)
@@ -139,13 +143,13 @@ class Adaptation(Protocol):
     def _lesson(
         self,
         network: Network,
-        recording: Recording,
+        recordings: Sequence[Recording],
         indicator: Mapping[str, Profile],
         times_s: FloatArray,
         reference: Lesson | None = None,
     ) -> Lesson:
         settings = {key: self.number(key) for key in self.settings}
-        return lesson_of(self.context, network, recording, indicator, times_s, settings, reference)
+        return lesson_of(self.context, network, recordings, indicator, times_s, settings, reference)
 
     def _lessons(
         self, network: Network, keys: Sequence[str], trials: Mapping[str, Recording]
@@ -155,20 +159,30 @@ class Adaptation(Protocol):
         lessons: dict[str, Lesson] = {}
         for key in keys:
             indicator, first = self._indicator(key), lessons.get(keys[0])
-            lessons[key] = self._lesson(network, trials[key], indicator, times_s, first)
+            lessons[key] = self._lesson(network, [trials[key]], indicator, times_s, first)
         return lessons
+
+    def _checks(self, network: Network, trials: Mapping[str, Recording]) -> list[Lesson]:
+        """As before, then adapted. All four trials decide which muscles count."""
+        motion = self._indicator(NEW[0]), span(_LEAD_IN_S, _LEAD_IN_S + _MOTION_S)
+        every = self._lesson(network, [trials[key] for key in _CHECKS], *motion)
+        pairs = ([trials[key] for key in keys] for keys in (OLD, NEW))
+        return [self._lesson(network, pair, *motion, every) for pair in pairs]
 
     def fit(self, trials: Mapping[str, Recording]) -> Outcome:
         """The result is what the check ran on, so nothing is accepted that was not tried."""
-        if NEW not in self._used:
+        if not all(key in self._used for key in NEW):
             raise CalibrationError("These steps were not assisted by this wizard. Run it again.")
+        learnt, again = (self._used[key] for key in NEW)
+        if not all(map(np.array_equal, learnt.arrays, again.arrays)):
+            raise CalibrationError("The checks ran on different training. Repeat all four.")
         network = Network(self._base)
-        rounds = self._lessons(network, [s.key for s in self.steps()[:-2]], trials)
-        old, new = self._lessons(network, (OLD, NEW), trials).values()
+        rounds = self._lessons(network, self._rounds(), trials)
+        old, new = self._checks(network, trials)
         errors = [lesson.error() for lesson in rounds.values()]
         course = Series("E", np.arange(1.0, len(errors) + 1), np.array(errors), "points")
         figure = Figure("Training", "Round", "Error E", (course,))
-        return self._outcome(network, self._used[NEW], old, new, None, (figure,), errors)
+        return self._outcome(network, learnt, old, new, None, (figure,), errors)
 
     def fit_files(self, recordings: Sequence[Recording]) -> Outcome:
         """Trains on the first two thirds of each file. The rest of the last one is the check."""
@@ -181,9 +195,9 @@ class Adaptation(Protocol):
             first_s = max(signal.start_s for signal in recording.signals)
             last_s = min(signal.start_s + signal.duration_s for signal in recording.signals)
             split_s = first_s + (last_s - first_s) * 2 / 3
-            lesson = self._lesson(network, recording, indicator, span(first_s, split_s))
+            lesson = self._lesson(network, [recording], indicator, span(first_s, split_s))
             learnt = train(network, lesson, learnt, recorded_with=start)
-        check = self._lesson(network, recording, indicator, span(split_s, last_s))
+        check = self._lesson(network, [recording], indicator, span(split_s, last_s))
         before, after = (network.respond(check.inputs, p).torques for p in (start, learnt))
         return self._outcome(network, learnt, check, check, after - before, (), [])
 

@@ -1,6 +1,6 @@
 """Turns a recording, and the motion indicator that the wearer followed, into a lesson."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -101,19 +101,29 @@ def angle_errors_rad(
 def lesson_of(
     context: Context,
     network: Network,
-    recording: Recording,
+    recordings: Sequence[Recording],
     indicator: Mapping[str, Profile],
     times_s: FloatArray,
     settings: Mapping[str, float],
     reference: Lesson | None = None,
 ) -> Lesson:
-    """Only working muscles have a desired RMS: those that reach it, in `reference` if given."""
-    inputs, share = measure(context, network, recording, times_s), settings["effort_percent"] / 100
+    """From repeats of one motion.
+
+    Only working muscles have a desired RMS: those that reach it, in `reference` if given.
+    """
+    parts = [measure(context, network, recording, times_s) for recording in recordings]
+    inputs = Inputs(
+        np.concatenate([part.activity for part in parts]),
+        np.concatenate([part.sensors for part in parts]),
+        np.concatenate([part.angles_deg for part in parts]),
+    )
+    share = settings["effort_percent"] / 100
     working = (reference.inputs if reference else inputs).activity.mean(axis=0) >= share
+    desired = np.tile(desired_rms(times_s, share), len(parts))
     return Lesson(
         inputs,
-        angle_errors_rad(network, inputs, indicator, times_s),
-        working * (desired_rms(times_s, share)[:, None] - inputs.activity),
+        np.concatenate([angle_errors_rad(network, part, indicator, times_s) for part in parts]),
+        working * (desired[:, None] - inputs.activity),
         working * pulls(context, network),
         binding.assist_gain(settings["assist_percent"] / 100),
         settings["emg_rate"],

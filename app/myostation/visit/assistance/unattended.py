@@ -1,17 +1,19 @@
 """A whole visit on a virtual rig, with no operator: the calibrations, then the assistance test."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from myostation.calibration.context import Context
-from myostation.calibration.mvc import Mvc
-from myostation.calibration.outcome import Outcome
+from myostation.calibration.emg import amount
+from myostation.calibration.mvc import TRIALS, Mvc
+from myostation.calibration.outcome import Outcome, Table
 from myostation.calibration.protocol import Control, Protocol, Step
 from myostation.calibration.registry import PROTOCOLS, title_of
 from myostation.control.registry import CONTROLLERS
 from myostation.core.errors import InputError, MyoStationError
 from myostation.core.options import Settings
+from myostation.core.recording import Recording
 from myostation.core.subject import Subject
 from myostation.devices.registry import split_source
 from myostation.devices.rig import Rig
@@ -26,6 +28,7 @@ from myostation.visit.wizard import Wizard
 
 _FRAME_S = 0.01
 """Twice a virtual rig's usual frame. It halves the engine's work, and adds to the loop's delay."""
+_MANY_JOINTS = 4
 _FIRST = {"mvc": ("rest",), "limb": ("rest",), "dynamic": ("limb",)}
 """What a live wizard needs or uses, besides what its result rests on."""
 _SHORT: dict[str, Settings] = {
@@ -46,9 +49,34 @@ class _BriefMvc(Mvc):
         return tuple(replace(step, countdown_s=1.0) for step in super().steps())
 
 
-def _protocol(context: Context, key: str) -> Protocol:
+class _SingleMvc(_BriefMvc):
+    """One effort each way, for a rig of many joints. A virtual wearer's efforts vary by 2 %."""
+
+    def steps(self) -> tuple[Step, ...]:
+        firsts = super().steps()[::TRIALS]
+        return tuple(replace(step, title=step.title.rpartition(",")[0]) for step in firsts)
+
+    def fit(self, trials: Mapping[str, Recording]) -> Outcome:
+        """Each effort fills its position's places, or the mean would take in quiet peaks."""
+        keys = [step.key for step in super().steps()]
+        outcome = super().fit({key: trials[keys[i - i % TRIALS]] for i, key in enumerate(keys)})
+        levels, muscles = outcome.parameters["mvc"], self.context.layout.muscles
+        rows = tuple((m.name, amount(levels[m.name], m.unit)) for m in muscles)
+        return replace(
+            outcome,
+            method=f"The highest envelope peak, averaged over {self.number('hold_s'):g} s",
+            scores={},
+            summary="One effort each way, so their agreement is not known.",
+            figures=(),
+            tables=(Table(("Muscle", "MVC"), rows), *outcome.tables[1:]),
+        )
+
+
+def brief_protocol(context: Context, key: str) -> Protocol:
+    """A calibration, cut as short as a virtual wearer allows."""
     kind, _, joint = key.partition(":")
-    make = _BriefMvc if kind == Mvc.kind else PROTOCOLS.get(kind)
+    mvc = _SingleMvc if len(context.layout.joints) >= _MANY_JOINTS else _BriefMvc
+    make = mvc if kind == Mvc.kind else PROTOCOLS.get(kind)
     if make is None or joint not in make.joints(context):
         raise InputError(f"It needs a calibration that this rig does not allow: {title_of(key)}.")
     return make(context, joint, _SHORT.get(kind))
@@ -58,7 +86,7 @@ def _in_order(context: Context, keys: Iterable[str]) -> list[str]:
     """These calibrations, each after those that it rests on."""
     ordered: list[str] = []
     for key in keys:
-        protocol = _protocol(context, key)
+        protocol = brief_protocol(context, key)
         supports = [a for a in protocol.rests_on() if a.partition(":")[0] in PROTOCOLS]
         ordered += [*_in_order(context, [*supports, *_FIRST.get(protocol.kind, ())]), key]
     return list(dict.fromkeys(ordered))
@@ -148,7 +176,7 @@ def assist(
         begun = True
         visit.wait(0.3)
         for key in keys:
-            run(_protocol(visit.context, key))
+            run(brief_protocol(visit.context, key))
         outcome = run(AssistanceTest(visit.context, "", settings, control))
         finished = True
     finally:
