@@ -12,6 +12,9 @@ ROWS = [",".join(map(repr, [i / 1000, *row])) for i, row in enumerate(VALUES.tol
 CLEAN = "\n".join(["time,a,b,c", *ROWS, ""])
 SAVED_AS = {
     "clean": CLEAN,
+    "windows": CLEAN.replace("\n", "\r\n"),
+    "windows with spaces": CLEAN.replace("\n", "\r\n").replace(",", " "),
+    "true minus signs": CLEAN.replace("-", "\u2212"),
     "european": CLEAN.replace(",", "; ").replace(".", ","),
     "spaces": CLEAN.replace(",", " "),
     "empty rows": CLEAN.replace("1\n", "1\n,,,\n\n"),
@@ -22,7 +25,7 @@ SAVED_AS = {
 @pytest.mark.parametrize("form", SAVED_AS)
 def test_every_digit_comes_back(tmp_path, form):
     path = tmp_path / "long.csv"
-    path.write_text(SAVED_AS[form])
+    path.write_bytes(SAVED_AS[form].encode())
     signals = read_recording(path).signals
     assert np.array_equal(np.column_stack([s.values for s in signals]), VALUES)
     assert signals[0].rate_hz == 1000

@@ -14,11 +14,11 @@ _EMPTY = ["", " ", "NA", "N/A", "n/a", "#N/A", "null"]
 
 
 def convert(
-    text: str, shape: tuple[int, int], dialect: Dialect, numeric: Set[int], loose: LooseCells
+    text: bytes, shape: tuple[int, int], dialect: Dialect, numeric: Set[int], loose: LooseCells
 ) -> FloatArray | None:
     """None unless the lines and their cells have that shape, with numbers where they are due."""
     if dialect.separator is None:
-        values = _spaced(text, dialect)
+        values = _spaced(text.decode(errors="replace"), dialect)
     else:
         values = _separated(text, shape[1], dialect, numeric, loose)
     return values if values is not None and values.shape == shape else None
@@ -37,22 +37,21 @@ def _spaced(text: str, dialect: Dialect) -> FloatArray | None:
 
 
 def _separated(
-    text: str, width: int, dialect: Dialect, numeric: Set[int], loose: LooseCells
+    text: bytes, width: int, dialect: Dialect, numeric: Set[int], loose: LooseCells
 ) -> FloatArray | None:
     # Arrow rounds as exactly as numpy and is several times faster. Small files need not load it.
     import pyarrow as pa
     from pyarrow import csv
 
     # Arrow's own copy: its threads would need the interpreter to let go of a Python object.
-    raw = text.encode()
-    copy = pa.allocate_buffer(len(raw))
-    memoryview(copy).cast("B")[:] = raw
+    copy = pa.allocate_buffer(len(text))
+    memoryview(copy).cast("B")[:] = text
     names = [str(column) for column in range(width)]
     types = {name: pa.float64() if c in numeric else pa.string() for c, name in enumerate(names)}
     try:
         table = csv.read_csv(
             copy,
-            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(raw) + 1),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
             csv.ParseOptions(delimiter=dialect.separator),
             csv.ConvertOptions(
                 column_types=types,
@@ -68,7 +67,7 @@ def _separated(
         if cells.null_count == table.num_rows:
             values[:, column] = np.nan
         elif column in numeric:
-            values[:, column] = np.concatenate([_floats(chunk) for chunk in cells.chunks])
+            np.concatenate([_floats(chunk) for chunk in cells.chunks], out=values[:, column])
         else:
             values[:, column] = loose(column, cells.to_pylist())
     return values

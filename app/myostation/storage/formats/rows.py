@@ -41,7 +41,7 @@ class RowParser:
         for lines, text in self._text.chunks(start, end):
             chunk = self._quickly(text, len(lines)) if is_large else None
             if chunk is None:
-                chunk = self._carefully(text.split("\n")[: len(lines)], lines.start)
+                chunk = self._carefully(_lines(text)[: len(lines)], lines.start)
             chunk[np.isinf(chunk)] = np.nan
             self.empty_rows += len(lines) - len(chunk)
             values[count : count + len(chunk)] = chunk
@@ -60,7 +60,7 @@ class RowParser:
             self.text_columns.add(column)
         return math.nan if value is None else value
 
-    def _convert(self, text: str, count: int) -> FloatArray | None:
+    def _convert(self, text: bytes, count: int) -> FloatArray | None:
         def loose(column: int, cells: list[str | None]) -> list[float]:
             return [self._loose_cell(column, cell) for cell in cells]
 
@@ -68,16 +68,16 @@ class RowParser:
             text, (count, self._layout.width), self._dialect, self._layout.numeric, loose
         )
 
-    def _quickly(self, text: str, count: int) -> FloatArray | None:
+    def _quickly(self, text: bytes, count: int) -> FloatArray | None:
         chunk = self._convert(text, count)
         if chunk is not None and not np.isnan(chunk).all(axis=1).any():
             return chunk
-        lines = list(filter(_holds_samples, text.split("\n")))
+        lines = list(filter(_holds_samples, _lines(text)))
         if mark := self._dialect.separator:
             marks = self._layout.width - 1
             lines = [line.rstrip(mark + " ") for line in lines]
             lines = [line + mark * (marks - line.count(mark)) for line in lines]
-        return self._convert("\n".join([*lines, ""]), len(lines)) if lines else None
+        return self._convert("\n".join([*lines, ""]).encode(), len(lines)) if lines else None
 
     def _carefully(self, lines: list[str], first: int) -> FloatArray:
         rows = [
@@ -108,6 +108,10 @@ class RowParser:
                 )
             row[column] = value
         return row
+
+
+def _lines(text: bytes) -> list[str]:
+    return text.decode(errors="replace").replace("\r", "").split("\n")
 
 
 def _holds_samples(line: str) -> bool:

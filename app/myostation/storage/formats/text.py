@@ -14,7 +14,7 @@ from myostation.core.errors import FormatError
 
 HEAD_BYTES = 16384
 _BLOCK_BYTES = 1 << 16
-_CHUNK_BLOCKS = 12
+_CHUNK_BLOCKS = 64
 _CHUNK_LINES = 5000
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -35,14 +35,14 @@ class Text:
     """The last is empty if the file ends with a line break."""
     warnings: tuple[str, ...] = ()
 
-    def chunks(self, start: int, end: int) -> Iterator[tuple[range, str]]:
-        """Runs of lines and their text, with a line break after each. Spares splitting them."""
+    def chunks(self, start: int, end: int) -> Iterator[tuple[range, bytes]]:
+        """Runs of lines as UTF-8, with LF or CR LF after each. Spares splitting them."""
         if isinstance(self.lines, _FileLines):
             yield from self.lines.chunks(start, end)
             return
         for first in range(start, end, _CHUNK_LINES):
             lines = range(first, min(first + _CHUNK_LINES, end))
-            yield lines, "\n".join([*self.lines[first : lines.stop], ""])
+            yield lines, "\n".join([*self.lines[first : lines.stop], ""]).encode()
 
 
 def _encoding(head: bytes) -> str:
@@ -87,6 +87,7 @@ class _FileLines(Sequence[str]):
         self._path = path
         self.is_legacy = False
         self._offsets, self._first_lines = [0], [0]
+        self._plain: list[bool] = []
         self._held: tuple[int, list[str]] = (-1, [])
         with path.open("rb") as file:
             self._encoding = _encoding(file.read(400))
@@ -96,12 +97,18 @@ class _FileLines(Sequence[str]):
                 raw = rest + more
                 size = self._after_last(raw, "\n") or self._after_last(raw[:-4], "\r")
                 if size:
-                    self._add(size, self._count_lines(raw[:size]))
+                    self._add(raw[:size])
                 rest = raw[size:]
-        self._add(len(rest), self._count_lines(rest) + 1)
+        self._add(rest)
+        self._first_lines[-1] += 1
 
-    def _add(self, size: int, lines: int) -> None:
-        self._offsets.append(self._offsets[-1] + size)
+    def _add(self, raw: bytes) -> None:
+        self._plain.append(self._is_plain(raw))
+        if self._plain[-1]:
+            lines = int(np.count_nonzero(np.frombuffer(raw, np.uint8) == ord("\n")))
+        else:
+            lines = self._decode(raw).count("\n")
+        self._offsets.append(self._offsets[-1] + len(raw))
         self._first_lines.append(self._first_lines[-1] + lines)
 
     def _after_last(self, raw: bytes, character: str) -> int:
@@ -118,14 +125,7 @@ class _FileLines(Sequence[str]):
         codes = np.frombuffer(raw, np.uint8)
         return b"\r" not in raw or not ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any()
 
-    def _count_lines(self, raw: bytes) -> int:
-        if self._is_plain(raw):
-            return int(np.count_nonzero(np.frombuffer(raw, np.uint8) == ord("\n")))
-        return self._decode(raw).count("\n")
-
     def _decode(self, raw: bytes) -> str:
-        if self._is_plain(raw):
-            return raw.replace(b"\r", b"").decode("ascii")
         try:
             # An incremental decoder leaves out a last character that was cut in two.
             errors = "strict" if self._encoding == "utf-8" else "replace"
@@ -134,14 +134,14 @@ class _FileLines(Sequence[str]):
             self.is_legacy = True
             return _tidy(raw.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252))
 
-    def _read(self, first_block: int, end_block: int) -> str:
+    def _read(self, first_block: int, end_block: int) -> bytes:
         size = self._offsets[end_block] - self._offsets[first_block]
         with self._path.open("rb") as file:
             file.seek(self._offsets[first_block])
             raw = file.read(size)
         if len(raw) < size:
             raise self._changed()
-        return self._decode(raw)
+        return raw
 
     def _changed(self) -> FormatError:
         return FormatError(f"{self._path.name} changed while it was read. Open it again.")
@@ -149,13 +149,13 @@ class _FileLines(Sequence[str]):
     def _block(self, number: int) -> list[str]:
         if self._held[0] != number:
             count = self._first_lines[number + 1] - self._first_lines[number]
-            lines = self._read(number, number + 1).split("\n")[:count]
+            lines = self._decode(self._read(number, number + 1)).split("\n")[:count]
             if len(lines) < count:
                 raise self._changed()
             self._held = (number, lines)
         return self._held[1]
 
-    def chunks(self, start: int, end: int) -> Iterator[tuple[range, str]]:
+    def chunks(self, start: int, end: int) -> Iterator[tuple[range, bytes]]:
         firsts = self._first_lines
         last = bisect_right(firsts, end - 1) - 1
         while start < end:
@@ -163,9 +163,11 @@ class _FileLines(Sequence[str]):
             after = min(number + _CHUNK_BLOCKS, last)
             if start == firsts[number] and after > number:
                 stop, text = firsts[after], self._read(number, after)
+                if not all(self._plain[number:after]):
+                    text = self._decode(text).encode()
             else:
                 stop = min(firsts[number + 1], end)
-                text = "\n".join([*self[start:stop], ""])
+                text = "\n".join([*self[start:stop], ""]).encode()
             yield range(start, stop), text
             start = stop
 
