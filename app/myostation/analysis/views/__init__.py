@@ -1,13 +1,48 @@
 """Every analysis that Review offers, as figures and tables that any front end can draw."""
 
-from myostation.analysis.views import frequency, statistics
+from myostation.analysis.views import (
+    activity,
+    conditions,
+    frequency,
+    gait,
+    motions,
+    statistics,
+    swings,
+    wavelets,
+    windows,
+)
+from myostation.analysis.views.energy import metabolic
 from myostation.analysis.views.view import Comparison, Image, Item, View, ViewResult
+from myostation.analysis.views.visits import mvc_over_visits
 
-__all__ = ["COMPARISONS", "VIEWS", "Comparison", "Image", "Item", "View", "ViewResult"]
+__all__ = [
+    "COMPARISONS",
+    "VIEWS",
+    "Comparison",
+    "Image",
+    "Item",
+    "View",
+    "ViewResult",
+    "metabolic",
+    "mvc_over_visits",
+]
 
 VIEWS: dict[str, View] = {
     "statistics": statistics.STATISTICS,
     "spectrum": frequency.SPECTRUM,
     "fatigue": frequency.FATIGUE,
+    "ar": windows.AR,
+    "features": windows.FEATURES,
+    "wavelet": wavelets.DENOISING,
+    "scalogram": wavelets.SCALOGRAM,
+    "onsets": activity.ONSETS,
+    "co-contraction": activity.CO_CONTRACTION,
+    "gait": gait.GAIT,
+    "rms-angle": activity.AGAINST_ANGLE,
 }
-COMPARISONS: dict[str, Comparison] = {}
+COMPARISONS: dict[str, Comparison] = {
+    "motions": motions.MOTIONS,
+    "assistance": conditions.ASSISTANCE,
+    "load": conditions.LOADS,
+    "swings": swings.SWINGS,
+}
