@@ -198,3 +198,17 @@ def test_sheets_without_headers_are_named_by_sheet_and_column(path):
     assert [name for name, _, _ in channels(recording)] == ["left:1", "left:2", "right:1"]
     assert np.array_equal(recording.signal("right:1").values, -WAVE[:30] / 8)
     assert "'notes'" in recording.warnings[0]
+
+
+def test_a_sample_counter_that_stops_at_its_top_is_no_loss(data):
+    assert not read_recording(data / "opensignals/emg_fatigue.h5").warnings
+
+
+def test_an_array_of_channel_structs_keeps_names_rates_and_events(path):
+    fields = [(name, object) for name in ("name", "unit", "kind", "rate_hz", "start_s", "values")]
+    rows = [("TA", "mV", "emg", 1000.0, 0.0, WAVE), ("knee", "", "angle", 100.0, 2.0, WAVE[:40])]
+    variables = {"channels": np.array(rows, fields), "events": {"time_s": 0.2, "text": "go"}}
+    recording = read_recording(files.mat5(path, variables))
+    assert channels(recording) == [("TA", "mV", 1000), ("knee", "", 100)]
+    assert (recording.signals[1].channel.kind, recording.signals[1].start_s) == (Kind.ANGLE, 2)
+    assert events(recording) == [(0.2, "go")]

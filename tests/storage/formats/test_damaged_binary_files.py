@@ -3,6 +3,7 @@ import random
 import struct
 import threading
 import zipfile
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -132,3 +133,22 @@ def test_files_of_another_kind_are_named(path):
     h5py.File(path, "w").close()
     assert "an HDF5 file" in refusal(path)
     assert "no sampled signal" in refusal(files.mat5(path, {"gain": 3.0}))
+
+
+def test_a_small_session_may_not_claim_a_huge_array(path):
+    released = Path(__file__).parents[1] / "released" / "v1" / "finished.h5"
+    path.write_bytes(released.read_bytes())
+    with h5py.File(path, "r+") as file:
+        file["trials"].create_dataset("x", (10**11, 16), "f4", chunks=(1000, 16))
+    assert "limit" in refusal(path)
+
+
+def test_a_spike2_export_cut_after_its_index_gives_its_whole_channels(data, path):
+    source = data / "ankle-dynamometer/Pas_5.mat"
+    path.write_bytes(source.read_bytes()[:364_000])
+    cut, whole = read_recording(path), read_recording(source)
+    assert "cut short" in cut.warnings[0]
+    for signal in cut.signals:
+        same = whole.signal(signal.channel.name)
+        assert (signal.channel.unit, signal.start_s) == (same.channel.unit, same.start_s)
+        assert np.array_equal(signal.values, same.values[: len(signal.values)])

@@ -55,10 +55,14 @@ def test_files_give_their_listed_channels_and_values(data, folder):
 
 
 def test_files_without_signals_are_refused_in_one_line_even_with_a_rate(data):
-    for name, entry in entries(data).items():
-        if "channels" not in entry and not name.endswith("_emg.json"):
-            with pytest.raises(FormatError, match=re.escape((data / name).name)) as refusal:
-                read_recording(data / name, rate_hz=1000)
+    readable = {data / name for name, entry in entries(data).items() if "channels" in entry}
+    for path in set(data.rglob("*")) - readable:
+        stands_for_bids = path.name.endswith("_emg.json") or (
+            path.is_dir() and "emg-bids" in path.parts
+        )
+        if not stands_for_bids:
+            with pytest.raises(FormatError, match=re.escape(path.name)) as refusal:
+                read_recording(path, rate_hz=1000)
             assert "\n" not in str(refusal.value)
             assert not isinstance(refusal.value, MissingRateError)
 

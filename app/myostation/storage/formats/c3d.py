@@ -12,6 +12,7 @@ from myostation.core.recording import Event, Recording, Signal
 from myostation.storage.formats import limits
 from myostation.storage.formats.binary import CUT_SHORT, clean, make_recording, make_signal
 from myostation.storage.formats.isolation import isolated
+from myostation.storage.formats.kinds import infer_kind
 
 _BLOCK = 512
 _INTEL, _DEC, _MIPS = 84, 85, 86
@@ -62,11 +63,15 @@ def _read(path: Path) -> Recording:
     if frames > room:
         analogs = analogs[:, : analogs.shape[1] // frames * room]
     labels, units = _texts(groups, "ANALOG", "LABELS"), _texts(groups, "ANALOG", "UNITS")
+    descriptions = _texts(groups, "ANALOG", "DESCRIPTIONS")
     signals = []
     for index, values in enumerate(analogs if analogs.size else ()):
         name = _without_subject(groups, _at(labels, index)) or f"ch{index + 1}"
-        channel = Channel(name, Kind.OTHER, _at(units, index))
         rate_hz = _single(header["analogs"]["frame_rate"])
+        # Labels are terse. The description may name the muscle.
+        unit = _at(units, index)
+        kind = infer_kind(f"{name} {_at(descriptions, index)}", unit, values, rate_hz)
+        channel = Channel(name, kind if kind.is_muscle else Kind.OTHER, unit)
         signals.append(make_signal(channel, rate_hz, values, start_s))
     points = file["data"]["points"][:3, :, :room]
     outputs = _model_outputs(groups, points, _single(frame_hz), start_s)

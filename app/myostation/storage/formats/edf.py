@@ -133,7 +133,7 @@ def _channel(name: str, stored: Any, notes: list[str]) -> Channel:
 def _annotations(raw: bytes, layout: _Layout) -> tuple[list[float], list[Event]]:
     """When each record starts, and the annotations, timed from the first sample."""
     onsets_s: list[float] = []
-    events = []
+    events: list[Event] = []
     for record in range(layout.records if layout.annotations else 0):
         at = layout.header_bytes + record * layout.record_bytes
         for track, span in enumerate(layout.annotations):

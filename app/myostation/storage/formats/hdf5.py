@@ -50,11 +50,14 @@ class Source:
     def members(self, group: h5py.Group) -> dict[str, Any]:
         """Links to other places and other files are not followed."""
         found = {}
+        keys: list[bytes] = []
         with self.skipping_what_is_cut():
-            for key in group:
-                with self.skipping_what_is_cut():
-                    if isinstance(group.get(key, getlink=True), h5py.HardLink):
-                        found[key] = group[key]
+            # Unlike a loop over the group, this gives the first names even if later ones are lost.
+            group.id.links.iterate(keys.append)
+        for key in keys:
+            with self.skipping_what_is_cut():
+                if group.id.links.get_info(key).type == h5py.h5l.TYPE_HARD:
+                    found[key.decode("utf-8", "replace")] = group[key]
         return found
 
     @contextmanager

@@ -1,5 +1,6 @@
 """Anybody's MAT file: vectors and matrices, with times, rates, names and units beside them."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,7 +16,7 @@ from myostation.storage.formats import limits
 from myostation.storage.formats.binary import clean, make_signal
 from myostation.storage.formats.headings import split_heading
 from myostation.storage.formats.kinds import with_count_rails
-from myostation.storage.formats.mat_fields import Struct, columns, number, text
+from myostation.storage.formats.mat_fields import Struct, columns, number, structs, text
 from myostation.storage.formats.timing import Timing, given_timing, timing_from_column
 
 # These match a name in lower case with no underscores. `of` is the variable that it belongs to.
@@ -74,7 +75,15 @@ def contents(
     )
     if len({(s.rate_hz, len(s.values)) for s in signals}) > len({s.rate_hz for s in signals}):
         notes.append("Variables of different lengths have the same rate: check that it fits each.")
-    return list(with_count_rails(signals)), [], notes
+    return list(with_count_rails(signals)), _events(variables), notes
+
+
+def _events(variables: Struct) -> list[Event]:
+    """Structs under `events` with a `time_s` and a `text`, as MyoStation exports them."""
+    return [
+        Event(number(item, "time_s", math.nan), text(item, "kind") or "marker", text(item, "text"))
+        for _, item in structs(variables.get("events"))
+    ]
 
 
 def _variables(
@@ -183,11 +192,12 @@ def _channels(variable: _Variable, width: int) -> list[Channel]:
     if width == 1 and is_main and len(variable.scopes) > 1 and {"unit", "units"} & holder.keys():
         names = [text(holder, "name") or names[0]]
     units = next((found for found in _texts(variable, _UNITS) if len(found) in (1, width)), [""])
+    kind = next((kind for kind in Kind if kind == text(holder, "kind")), Kind.OTHER)
     channels = []
     for index, name in enumerate(names):
         unit = units[index % len(units)]
         if not unit and not name.startswith(label):
             heading = split_heading(name)
             name, unit = heading.name, heading.unit
-        channels.append(Channel(name or f"{label}:{index + 1}", Kind.OTHER, unit))
+        channels.append(Channel(name or f"{label}:{index + 1}", kind, unit))
     return channels

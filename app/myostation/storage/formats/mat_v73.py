@@ -55,6 +55,11 @@ def _text(codes: Any) -> str:
 def _struct(source: Source, group: h5py.Group, depth: int) -> Any:
     members = source.members(group)
     fields = {key: _value(source, item, depth + 1) for key, item in members.items()}
+    # Of a cut struct, the scale or the start might be what is missing.
+    if source.is_cut and not any(isinstance(item, h5py.Group) for item in members.values()):
+        lacking = (v is None or getattr(v, "size", 1) == 0 for v in fields.values())
+        if len(members) < len(group) or any(lacking):
+            return None
     # An array of structs keeps each field as a list that, unlike a cell, has no class.
     if fields and all(isinstance(fields[k], list) and not _class(members[k]) for k in fields):
         return [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]

@@ -97,7 +97,7 @@ def _channels(
 
 
 def _jumps(counter: Any) -> int:
-    """Breaks in a counter that wraps at a power of two."""
+    """Breaks in a counter that wraps at a power of two, or in some versions stops there."""
     counts = counter.ravel().astype(np.int64)
     period = 2 ** int(counts.max(initial=1)).bit_length()
-    return int(np.count_nonzero(np.diff(counts) % period != 1))
+    return int(np.count_nonzero(np.diff(counts) % period > 1))

@@ -10,7 +10,17 @@ import numpy as np
 from myostation.core.channels import Channel, FloatArray
 from myostation.core.errors import FormatError
 from myostation.core.recording import Event, Recording, Signal
-from myostation.storage.session_reader import FORMAT, is_session, read_session, read_trial
+from myostation.storage.formats import limits
+from myostation.storage.formats.isolation import isolated
+from myostation.storage.session_reader import (
+    FORMAT,
+    Session,
+    TrialInfo,
+    is_session,
+    open_session,
+    read_session,
+    read_trial,
+)
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 # The streams of a trial start and end up to a packet apart, which is no gap. A channel is padded
@@ -20,8 +30,10 @@ _SLACK_S = 0.05
 
 
 def matches(path: Path, head: bytes) -> bool:
-    if not head.startswith(_HDF5):
-        return False
+    return head.startswith(_HDF5) and isolated("HDF5", _is_session, path)
+
+
+def _is_session(path: Path) -> bool:
     try:
         with h5py.File(path, "r") as file:
             return is_session(file)
@@ -31,11 +43,32 @@ def matches(path: Path, head: bytes) -> bool:
 
 def read(path: Path, rate_hz: float | None) -> Recording:
     """All trials, end to end from time 0. A session states its rates, so `rate_hz` is unused."""
+    return isolated("session", _read, path)
+
+
+def _check_claims(path: Path) -> None:
+    samples = 0
+
+    def count(_: str, item: object) -> None:
+        nonlocal samples
+        samples += (item.size or 0) if isinstance(item, h5py.Dataset) else 0
+
+    with open_session(path) as file:
+        file.visititems(count)
+    limits.check_samples(path.name, samples)
+    limits.check_expansion(path.name, samples, path.stat().st_size)
+
+
+def _read(path: Path) -> Recording:
+    _check_claims(path)
     session = read_session(path)
-    trials = [(info, read_trial(path, info.id)) for info in session.trials]
+    return joined(path.name, session, [(t, read_trial(path, t.id)) for t in session.trials])
+
+
+def joined(name: str, session: Session, trials: list[tuple[TrialInfo, Recording]]) -> Recording:
     trials = [(info, trial) for info, trial in trials if trial.signals]
     if not trials:
-        raise FormatError(f"{path.name} holds no samples. Open a session with a recorded trial.")
+        raise FormatError(f"{name} holds no samples. Open a session with a recorded trial.")
     warnings = [*session.warnings, *(line for _, trial in trials for line in trial.warnings)]
     if len(trials) > 1:
         warnings.append(
@@ -73,7 +106,7 @@ def read(path: Path, rate_hz: float | None) -> Recording:
         offset_s += max(s.start_s - zero_s + s.duration_s for s in trial.signals)
     signals = tuple(track.signal() for track in tracks.values())
     events.sort(key=lambda event: event.time_s)
-    return Recording(path.name, FORMAT, signals, tuple(events), tuple(warnings))
+    return Recording(name, FORMAT, signals, tuple(events), tuple(warnings))
 
 
 class _Track:
