@@ -9,10 +9,16 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def resource(*parts: str) -> Path:
-    """A path under `resources/`, which a wheel holds inside the package."""
-    packaged = _PACKAGE / "resources"
-    root = packaged if packaged.is_dir() else _PACKAGE.parent.parent / "resources"
-    return root.joinpath(*parts)
+    """A path under `resources/`, which a wheel or a bundle holds inside the package.
+
+    `resource("manual")` is the manual, which a checkout keeps in `docs/`.
+    """
+    packaged, checkout = _PACKAGE / "resources", _PACKAGE.parent.parent
+    if packaged.is_dir():
+        return packaged.joinpath(*parts)
+    if parts[:1] == ("manual",):
+        return checkout.joinpath("docs", *parts[1:])
+    return checkout.joinpath("resources", *parts)
 
 
 def data_home() -> Path:
