@@ -20,8 +20,10 @@ _COMMANDS = {
     "record": "record a rig or a source, without a window",
     "recover": "finish an interrupted recording from its journal",
     "info": "describe a recording or a session",
+    "convert": "write a recording or a session in another format",
     "fit": "fit a torque model, a limb or an exertion map",
     "assist": "calibrate a virtual rig, then do a task unassisted and assisted",
+    "simulate": "write simulated surface EMG to a file",
 }
 REFUSED = 2
 INTERRUPTED = 130

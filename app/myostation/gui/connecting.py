@@ -6,14 +6,15 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from myostation.core.errors import MissingRateError
 from myostation.core.subject import Subject
-from myostation.devices.rig import Rig, rig_from_source
+from myostation.devices.rig import DeviceSpec, Rig, rig_from_source
 from myostation.devices.rig_file import find_rig, saved_rigs
 from myostation.gui.dialogs.base import Question
 from myostation.gui.dialogs.channels import ChannelsDialog
 from myostation.gui.dialogs.connect import ConnectDialog
-from myostation.gui.dialogs.files import RateDialog, choose_files
+from myostation.gui.dialogs.files import choose_files
+from myostation.gui.dialogs.import_choices import replay_choices
+from myostation.gui.dialogs.import_preview import open_with_preview
 from myostation.gui.theme import Tone
 from myostation.gui.workspace import Workspace
 from myostation.simulation.plant import MODELS, body, variants
@@ -65,7 +66,7 @@ class Connector:
 
     def connect(self, rig: Rig) -> None:
         """Channel names and joints that were saved for the same devices come back."""
-        workspace, self._to_set_up = self._workspace, None
+        self._to_set_up = None
         sources = [device.source for device in rig.devices]
         for saved in saved_rigs()[0]:
             if saved.name == rig.name and [d.source for d in saved.devices] == sources:
@@ -75,19 +76,23 @@ class Connector:
                 )
                 rig = replace(saved, devices=devices)
 
-        def with_rate(rate_hz: float) -> None:
-            first, *others = rig.devices
-            first = replace(first, options={**first.options, "rate_hz": rate_hz})
-            self.connect(replace(rig, devices=(first, *others)))
+        self._complete(rig, [d for d in rig.devices if d.source.startswith("replay:")])
 
-        def failed(error: Exception) -> None:
-            if isinstance(error, MissingRateError):
-                RateDialog(self._window, workspace, with_rate).open()
-            else:
-                workspace.report(error)
-
-        with workspace.attempt():
-            workspace.connect_rig(rig, self._stand_in(rig), failed)
+    def _complete(self, rig: Rig, replays: list[DeviceSpec]) -> None:
+        """Ask what each replayed file leaves unstated, then connect."""
+        workspace = self._workspace
+        if not replays:
+            with workspace.attempt():
+                workspace.connect_rig(rig, self._stand_in(rig))
+            return
+        device, *others = replays
+        open_with_preview(
+            self._window,
+            workspace,
+            Path(device.source.removeprefix("replay:")),
+            lambda choices: self._complete(choices.for_replay(rig, device.name), others),
+            replay_choices(rig, device.name),
+        )
 
     def _stand_in(self, rig: Rig) -> Subject | None:
         """A virtual rig needs no real subject, and a real limb must not get a simulated one's."""

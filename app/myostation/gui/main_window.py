@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QMainWindow, QMenu, QStacked
 from myostation import __version__
 from myostation.gui import theme
 from myostation.gui.connecting import Connector
+from myostation.gui.dialogs.export import choose_and_export
 from myostation.gui.dialogs.link_health import LinkHealthDialog
 from myostation.gui.icons import icon
 from myostation.gui.layouts import column, holder, row
@@ -23,6 +24,7 @@ from myostation.gui.pages.page import Page
 from myostation.gui.pages.review import ReviewPage
 from myostation.gui.pages.signals import SignalsPage
 from myostation.gui.pages.subject import SubjectPage
+from myostation.gui.simulate.page import SimulatePage
 from myostation.gui.strips import ReplayStrip, TaskStrip
 from myostation.gui.toast import Toast
 from myostation.gui.top_bar import EscapeStops, TopBar
@@ -43,13 +45,15 @@ class MainWindow(QMainWindow):
 
         self.connector = Connector(workspace, self)
         self.cue_window = CueWindow(workspace, self)
+        self.review = ReviewPage(workspace)
         self.pages: dict[str, Page] = {
             "home": HomePage(workspace, self.connector),
             "subject": SubjectPage(workspace, self.connector),
             "signals": SignalsPage(workspace),
             "calibrate": CalibratePage(workspace, self.cue_window),
             "control": ControlPage(workspace, self.cue_window),
-            "review": ReviewPage(workspace),
+            "review": self.review,
+            "simulate": SimulatePage(workspace, self.connector),
         }
         self._stack = QStackedWidget()
         for page in self.pages.values():
@@ -124,8 +128,11 @@ class MainWindow(QMainWindow):
 
         file = self.menuBar().addMenu("&File")
         add(file, "&Open a recording…", "Ctrl+O", connector.choose_recording)
+        add(file, "&Review a session or recording…", "Ctrl+Shift+O", self.review.choose_file)
         add(file, "&Connect a rig…", "Ctrl+K", connector.choose_rig)
         add(file, "Try the &demo", "", connector.start_demo)
+        file.addSeparator()
+        add(file, "&Export…", "Ctrl+E", lambda: choose_and_export(self, workspace))
         file.addSeparator()
         add(file, "&Quit", "Ctrl+Q", self.close)
         visit = self.menuBar().addMenu("V&isit")

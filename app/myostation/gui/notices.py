@@ -5,7 +5,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from myostation.gui.dialogs.files import choose_new_file, show_in_folder
+from myostation.gui.dialogs.export import ExportDialog
+from myostation.gui.dialogs.files import choose_new_file
 from myostation.gui.layouts import column
 from myostation.gui.widgets.basics import Banner, Tone
 from myostation.gui.wording import clock, counted
@@ -60,8 +61,8 @@ class Notices(QWidget):
         self.message.show_message(
             " ".join([text, *summary.warnings]),
             Tone.WARNING if summary.warnings else Tone.GOOD,
-            "Show in folder",
-            lambda: show_in_folder(summary.path),
+            "Export…",
+            lambda: ExportDialog(self, self._workspace, summary.path).open(),
         )
 
     def _unsaved(self, session: Path, cause: str) -> None:

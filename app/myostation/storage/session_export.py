@@ -27,7 +27,7 @@ _SPARE_BYTES = 1 << 16
 _WRITING_SHARE = 0.8
 _PROGRESS_STEP = 0.005
 # Nothing newer than HDF5 1.8, which old MATLAB releases read.
-_HDF5_VERSIONS = ("earliest", "v108")
+HDF5_VERSIONS = ("earliest", "v108")
 
 
 def export_session(
@@ -82,7 +82,7 @@ def _write(reader: JournalReader, file: FileIO, report: Progress) -> list[Span]:
     shield = ShieldedFile(file)
     with (
         shield.deferring_interrupts(),
-        h5py.File(shield, "w", libver=_HDF5_VERSIONS, rdcc_nbytes=1 << 20) as session,
+        h5py.File(shield, "w", libver=HDF5_VERSIONS, rdcc_nbytes=1 << 20) as session,
     ):
         writer = SessionWriter(session)
         next_report = 0.0

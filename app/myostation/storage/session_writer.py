@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import datetime
+from typing import Protocol
 
 import h5py
 
@@ -18,7 +19,6 @@ from myostation.storage.hdf5_values import (
     scalar,
     storable,
 )
-from myostation.storage.journal import JournalReader
 from myostation.storage.json_text import to_json
 from myostation.storage.records import (
     Described,
@@ -33,6 +33,17 @@ from myostation.storage.session_stream import Span, StreamWriter
 
 _ROOT_MEMBERS = ("trials", "calibrations", "events")
 _TRIAL_ATTRIBUTES = ("id", "start_s", "duration_s", "interrupted", EXACT)
+
+
+class Provenance(Protocol):
+    """Where the records came from: a `JournalReader`, once it has been read."""
+
+    warnings: list[str]
+    modified: float
+    undecoded: int
+
+    @property
+    def digest(self) -> str: ...
 
 
 class _Trial:
@@ -136,7 +147,7 @@ class SessionWriter:
         self._recorded_s += max((s.duration_s for s in trial.streams.values()), default=0.0)
         self._interrupted |= end_s is None
 
-    def finish(self, journal: JournalReader) -> None:
+    def finish(self, journal: Provenance) -> None:
         """Write all that was held, once `journal` has been read to its end."""
         self._end_trial(None)
         for name, content in self._described.items():

@@ -7,10 +7,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from myostation.core.errors import InputError
-from myostation.gui.dialogs.base import Dialog
-from myostation.gui.forms import NumberBox
-from myostation.gui.widgets.basics import Tone, label
+from myostation.gui.widgets.basics import Tone
 from myostation.gui.workspace import Workspace
 
 
@@ -34,7 +31,7 @@ def _open(
     dialog.open()
 
 
-def _folder(workspace: Workspace) -> str:
+def last_folder(workspace: Workspace) -> str:
     return str(workspace.settings.value("folder", str(Path.home())))
 
 
@@ -45,7 +42,7 @@ def choose_files(
     several: bool,
     chosen: Callable[[list[Path]], object],
 ) -> None:
-    dialog = QFileDialog(parent.window(), title, _folder(workspace))
+    dialog = QFileDialog(parent.window(), title, last_folder(workspace))
     modes = QFileDialog.FileMode
     dialog.setFileMode(modes.ExistingFiles if several else modes.ExistingFile)
     _open(dialog, workspace, chosen)
@@ -55,7 +52,7 @@ def choose_new_file(
     parent: QWidget, workspace: Workspace, title: str, name: str, chosen: Callable[[Path], object]
 ) -> None:
     suffix = Path(name).suffix
-    dialog = QFileDialog(parent.window(), title, _folder(workspace), f"*{suffix}")
+    dialog = QFileDialog(parent.window(), title, last_folder(workspace), f"*{suffix}")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
     dialog.setDefaultSuffix(suffix)
@@ -65,23 +62,3 @@ def choose_new_file(
 
 def show_in_folder(path: Path) -> None:
     QDesktopServices.openUrl(QUrl.fromLocalFile(str(path.parent)))
-
-
-class RateDialog(Dialog):
-    def __init__(
-        self, parent: QWidget, workspace: Workspace, given: Callable[[float], object]
-    ) -> None:
-        super().__init__(parent, workspace, "What is the sample rate?", "Open")
-        self._given = given
-        self.rate = NumberBox(0, 100_000, "Hz", 100, 3)
-        self.rate.setAccessibleName("Sample rate")
-        text = "The file has no time column and states no rate. Filters and times depend on it."
-        self.body.addWidget(label(text, wrap=True))
-        self.body.addWidget(self.rate)
-        self.rate.selectAll()
-
-    def apply(self) -> None:
-        self.rate.interpretText()
-        if self.rate.value() <= 0:
-            raise InputError("Give the rate at which the file was recorded.")
-        self._given(self.rate.value())

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QListWidget
 
 from myostation.core.errors import InputError, MyoStationError
 from myostation.gui.connecting import Connector
+from myostation.gui.dialogs.export import ExportDialog
 from myostation.gui.dialogs.files import show_in_folder
 from myostation.gui.layouts import TextTable, column, row, scrolled
 from myostation.gui.pages.page import MARGINS, Page
@@ -43,7 +44,9 @@ class SubjectPage(Page):
         self.save = Button("Save", "primary", "check")
         self.onwards = Button("")
         self.visits = TextTable(("Date", "Rig", "Trials", "Recorded", "File"))
+        self.review = Button("Review", "", "review")
         self.replay = Button("Replay", "", "play")
+        self.export = Button("Export…", "", "export")
         self.reveal = Button("Show in folder", "", "folder")
         self._no_visits = label("No earlier visits.", "muted")
 
@@ -53,7 +56,8 @@ class SubjectPage(Page):
         people.body.addWidget(self.new)
         earlier = Card("Earlier visits")
         earlier.body.addWidget(self.visits, 1)
-        earlier.body.addLayout(row(self._no_visits, None, self.reveal, self.replay))
+        buttons = (self.reveal, self.export, self.replay, self.review)
+        earlier.body.addLayout(row(self._no_visits, None, *buttons))
         main = column(row((self.title, 1), self.onwards, self.save), self.form, (earlier, 1))
         layout = row(people, (scrolled(main), 1), spacing=16)
         layout.setContentsMargins(*MARGINS)
@@ -68,6 +72,11 @@ class SubjectPage(Page):
             lambda: workspace.page_wanted.emit("signals" if workspace.visit else "home")
         )
         self.replay.clicked.connect(lambda: connector.open_recording(self._chosen_visit()))
+        self.export.clicked.connect(
+            lambda: ExportDialog(self, workspace, self._chosen_visit()).open()
+        )
+        self.review.clicked.connect(self._review)
+        self.visits.itemActivated.connect(self._review)
         self.reveal.clicked.connect(lambda: show_in_folder(self._chosen_visit()))
         if problems := workspace.store.problems():
             self._no_visits.setText(problems[0])
@@ -100,11 +109,16 @@ class SubjectPage(Page):
     def refresh(self) -> None:
         unchosen = "" if self.visits.selectedItems() else "Select a visit first."
         self.replay.set_blocker(unchosen)
+        self.export.set_blocker(unchosen)
+        self.review.set_blocker(unchosen)
         self.reveal.set_blocker(unchosen)
         self.onwards.set_blocker("Save the changes first." if self._edited else "")
 
     def _chosen_visit(self) -> Path:
         return self._paths[self.visits.currentRow()]
+
+    def _review(self) -> None:
+        self.workspace.review_wanted.emit(self._chosen_visit(), None)
 
     def _mark_edited(self) -> None:
         self._edited = True

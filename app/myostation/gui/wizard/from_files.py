@@ -16,15 +16,16 @@ from myostation.calibration.matching import (
 )
 from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Protocol
-from myostation.core.errors import MissingRateError, MyoStationError
+from myostation.core.errors import MyoStationError
 from myostation.core.recording import Recording
 from myostation.engine.messages import ImportTrial
-from myostation.gui.dialogs.files import RateDialog
+from myostation.gui.dialogs.import_choices import ImportChoices, replay_choices
+from myostation.gui.dialogs.import_preview import open_with_preview
 from myostation.gui.dialogs.matching import MatchDialog, Source, SourcesDialog
 from myostation.gui.tasks import Progress
 from myostation.gui.theme import Tone
 from myostation.gui.workspace import Workspace
-from myostation.storage.formats import read_recording, session
+from myostation.storage.formats import session
 from myostation.storage.session_reader import read_session, read_trial
 from myostation.visit.visit import Visit
 
@@ -47,9 +48,9 @@ def store_recordings(
     return trials
 
 
-def _sources(path: Path, rate_hz: float | None, protocol: Protocol) -> list[Source]:
+def _sources(path: Path, choices: ImportChoices, protocol: Protocol) -> list[Source]:
     if not session.matches(path, _head(path)) or not (trials := read_session(path).trials):
-        return [Source(read_recording(path, rate_hz=rate_hz))]
+        return [Source(choices.read(path))]
     labels = {trial.id: str(trial.attributes.get("label", "")) for trial in trials}
     # A step that was done again has the same label, and only the last one counted.
     own = {text: id_ for id_, text in labels.items() if text.startswith(f"{protocol.name}:")}
@@ -87,20 +88,27 @@ class FileFit:
         """`device` is the rig's replay, if it is that one's file."""
         self._given = as_replayed(self._wanted, device) if device else {}
 
+        visit = self._workspace.visit
+        known = replay_choices(visit.rig, device) if visit and device else ImportChoices(rate_hz)
+        self._preview(paths, [], known)
+
+    def _preview(self, paths: list[Path], done: list[ImportChoices], known: ImportChoices) -> None:
+        """What is said of one file holds for the next, so a set of trials asks once."""
+
         def work(progress: Progress) -> list[Source]:
             sources = []
-            for done, path in enumerate(paths):
-                progress(done / len(paths))
-                sources += _sources(path, rate_hz, self._protocol)
+            for index, (path, choices) in enumerate(zip(paths, done, strict=True)):
+                progress(index / len(paths))
+                sources += _sources(path, choices, self._protocol)
             return sources
 
-        def failed(error: Exception) -> None:
-            if isinstance(error, MissingRateError):
-                RateDialog(self._parent, self._workspace, lambda hz: self.read(paths, hz)).open()
-            else:
-                self._workspace.report(error)
+        def chosen(choices: ImportChoices) -> None:
+            self._preview(paths, [*done, choices], choices)
 
-        self._workspace.run("Reading", work, self._choose, failed)
+        if len(done) < len(paths):
+            open_with_preview(self._parent, self._workspace, paths[len(done)], chosen, known)
+        else:
+            self._workspace.run("Reading", work, self._choose)
 
     def _choose(self, sources: list[Source]) -> None:
         recordings = [source.recording for source in sources]

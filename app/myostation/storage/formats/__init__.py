@@ -16,6 +16,7 @@ __all__ = ["read_recording"]
 
 # Each is a module here. The first that matches reads the file, so the catch-all comes last.
 _FORMATS = (
+    "exported",
     "mat",
     "opensignals_hdf5",
     "edf",

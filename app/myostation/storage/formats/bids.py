@@ -12,6 +12,7 @@ from myostation.core.errors import FormatError
 from myostation.core.recording import Event, Recording, Signal
 from myostation.core.units import volts_per
 from myostation.storage.formats.binary import clean
+from myostation.storage.formats.headings import unguarded
 from myostation.storage.formats.kinds import describe_channel
 
 _DATA = re.compile(r"sub-.+_emg\.[eb]df", re.IGNORECASE)
@@ -74,7 +75,9 @@ def _warned(recording: Recording, notes: list[str]) -> Recording:
 
 def _rows(text: str) -> list[dict[str, str]]:
     rows = csv.DictReader(text.splitlines(), delimiter="\t", restval="")
-    return [{k: "" if v == "n/a" else clean(v) for k, v in row.items() if k} for row in rows]
+    return [
+        {k: "" if v == "n/a" else unguarded(clean(v)) for k, v in row.items() if k} for row in rows
+    ]
 
 
 def _rate(recording: Recording, text: str) -> Recording:

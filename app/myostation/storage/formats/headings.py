@@ -15,6 +15,8 @@ SECONDS_PER = {
     **dict.fromkeys(("min", "minutes"), 60.0),
 }
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+# An apostrophe keeps a spreadsheet from running a label as a formula.
+_FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@])")
 _NOT_UNIT = re.compile(r"\d+|l|r|left|right|x|y|z", re.IGNORECASE)
 _OTHER_UNITS = {"%", "g", "m", "mm", "cm", "kg", "m/s", "au", "a.u.", "counts", "-"}
 
@@ -31,9 +33,13 @@ def clean_label(cell: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in cell).split())
 
 
+def unguarded(cell: str) -> str:
+    return _FORMULA_GUARD.sub("", cell)
+
+
 def split_heading(cell: str) -> Heading:
     """`hip (deg)` is the name `hip` with the unit `deg`."""
-    cell = clean_label(cell)
+    cell = unguarded(clean_label(cell))
     found = _BRACKETED.fullmatch(cell) if len(cell) < 500 else None
     if found and not _NOT_UNIT.fullmatch(found[2]):
         return Heading(found[1], found[2])

@@ -1,0 +1,224 @@
+"""Exports a session or a recording."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem, QWidget
+
+from myostation.core.errors import InputError, MissingRateError, MyoStationError
+from myostation.gui.dialogs.base import Dialog, Question
+from myostation.gui.dialogs.export_bids import BidsForm
+from myostation.gui.dialogs.files import choose_files, choose_new_file, last_folder, show_in_folder
+from myostation.gui.dialogs.import_choices import ImportChoices
+from myostation.gui.dialogs.import_preview import open_with_preview
+from myostation.gui.forms import ChoiceBox
+from myostation.gui.layouts import column, form, holder, row
+from myostation.gui.tasks import Cancelled, Progress
+from myostation.gui.widgets.basics import Button, Tone, label
+from myostation.gui.wording import clock
+from myostation.gui.workspace import Workspace
+from myostation.storage.annotations import with_edits
+from myostation.storage.exports import FORMATS, Exported, existing_target, export, session_at
+
+_MOST_WARNINGS = 8
+_JOINED = "Trials are joined end to end, with a marker naming each."
+_HINTS = {"session": "Trials stay apart.", "bids": "Each trial becomes a run."}
+
+
+def choose_and_export(parent: QWidget, workspace: Workspace) -> None:
+    def chosen(paths: list[Path]) -> None:
+        ExportDialog(parent, workspace, paths[0]).open()
+
+    choose_files(parent, workspace, "Export which session or recording?", False, chosen)
+
+
+class ExportDialog(Dialog):
+    """It closes while the export runs, so that the window's progress strip and Cancel are free.
+
+    After a failure it comes back as it was. `choices` are those of an earlier import dialog.
+    """
+
+    def __init__(
+        self,
+        parent: QWidget,
+        workspace: Workspace,
+        source: Path,
+        choices: ImportChoices | None = None,
+    ) -> None:
+        super().__init__(parent, workspace, "Export", "Export")
+        self._window, self._source, self._choices = parent.window(), source, choices
+        self._session = None
+        try:
+            self._session = session_at(source)
+        except MyoStationError as error:
+            self.problem.show_message(str(error), Tone.WARNING)
+        self.format = ChoiceBox({key: each.title for key, each in FORMATS.items()})
+        self.format.set_value(str(workspace.settings.value("export_format", "csv")))
+        self.target = QLineEdit(str(Path(last_folder(workspace), f"{source.stem}_export")))
+        self.target.setAccessibleName("Save as")
+        self.browse = Button("Browse…", "", "folder")
+        self.browse.setAutoDefault(False)
+        self.derived = QCheckBox("Add envelopes, and % MVC where calibrated")
+        self.bids = BidsForm(self._session)
+        fields = form()
+        fields.addRow("Format", self.format)
+        fields.addRow("Save as", row((self.target, 1), self.browse))
+        self.trials = QListWidget()
+        self.trials.setAccessibleName("Trials")
+        self.trials.setFixedHeight(140)
+        self.trials.setSpacing(2)
+        for trial in self._session.trials if self._session else ():
+            name = ": ".join(filter(None, (trial.id, str(trial.attributes.get("label", "")))))
+            item = QListWidgetItem(f"{name} ({clock(trial.duration_s + 0.5)})", self.trials)
+            item.setData(Qt.ItemDataRole.UserRole, trial.id)
+            item.setCheckState(Qt.CheckState.Checked)
+        self.every = QCheckBox("All trials")
+        self.every.setChecked(True)
+        self._hint = label(role="muted")
+        chooser = holder(column(row(self.every, None, self._hint), (self.trials, 1), spacing=6))
+        parts = (label(source.name, "muted", wrap=True), fields, (chooser, 1), self.derived)
+        self.body.addLayout(column(*parts, self.bids))
+        chooser.setVisible(self._session is not None)
+        self.setMinimumWidth(640)
+
+        self.format.chosen.connect(self._show_format)
+        self.browse.clicked.connect(self._browse)
+        self.every.clicked.connect(self._tick_all)
+        self.trials.itemChanged.connect(lambda: self.every.setChecked(self._trials() is None))
+        self._show_format()
+        self.format.setFocus()
+
+    def _path(self) -> Path:
+        """With the format's ending, whatever was typed."""
+        path, endings = Path(self.target.text().strip()), FORMATS[self.format.value].endings
+        if not path.name or path.suffix.lower() in endings:
+            return path
+        of_another = any(path.suffix.lower() in each.endings for each in FORMATS.values())
+        return path.with_name((path.stem if of_another else path.name) + "".join(endings[:1]))
+
+    def _show_format(self) -> None:
+        if self.target.text().strip():
+            self.target.setText(str(self._path()))
+        self._hint.setText(_HINTS.get(self.format.value, _JOINED))
+        self.bids.setVisible(self.format.value == "bids")
+        self.body.activate()
+        self.adjustSize()
+
+    def _browse(self) -> None:
+        def chosen(path: Path) -> None:
+            self.target.setText(str(path))
+
+        choose_new_file(self, self.workspace, "Export to", self._path().name, chosen)
+
+    def _items(self) -> list[QListWidgetItem]:
+        return [self.trials.item(index) for index in range(self.trials.count())]
+
+    def _tick_all(self, ticked: bool) -> None:
+        for item in self._items():
+            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+
+    def _trials(self) -> list[str] | None:
+        """None for all."""
+        ticked = [item for item in self._items() if item.checkState() == Qt.CheckState.Checked]
+        ids = [item.data(Qt.ItemDataRole.UserRole) for item in ticked]
+        return None if len(ids) == self.trials.count() else ids
+
+    def accept(self) -> None:
+        try:
+            self.apply()
+        except MyoStationError as error:
+            self.problem.show_message(str(error), Tone.WARNING)
+
+    def apply(self) -> None:
+        if problem := self.workspace.busy():
+            raise InputError(problem)
+        if self._trials() == []:
+            raise InputError("Tick at least one trial.")
+        target = self._path()
+        try:
+            if not (target.name and target.is_absolute() and target.parent.is_dir()):
+                raise InputError("Give a name in a folder that exists, or press Browse.")
+            taken = existing_target(target, self.format.value)
+        except OSError as error:
+            raise InputError(f"That name cannot be used: {error.strerror}.") from error
+        if taken:
+            text = f"{taken.name} is already in {taken.parent}."
+            Question(
+                self,
+                self.workspace,
+                "Replace it?",
+                text,
+                "Replace",
+                lambda: self._run(target, True),
+            ).open()
+        else:
+            self._run(target, False)
+
+    def _run(self, target: Path, overwrite: bool) -> None:
+        workspace, source, choices = self.workspace, self._source, self._choices
+        trials, derived = self._trials(), self.derived.isChecked()
+        fields = self.bids.fields() if self.format.value == "bids" else None
+        workspace.settings.setValue("export_format", self.format.value)
+        workspace.settings.setValue("folder", str(target.parent))
+        described = choices if self._session is None else None
+
+        def work(progress: Progress) -> Exported:
+            return export(
+                with_edits(source, described.read(source)) if described else source,
+                target,
+                bids_fields=fields,
+                trials=trials,
+                derived=derived,
+                overwrite=overwrite,
+                progress=progress,
+                protected=source,
+            )
+
+        def with_choices(given: ImportChoices) -> None:
+            self._choices = given
+            self._run(target, overwrite)
+
+        self.problem.clear()
+        self.hide()
+        workspace.run(
+            f"Exporting {target.name}",
+            work,
+            self._exported,
+            lambda error: self._failed(error, with_choices),
+            writes=True,
+        )
+
+    def _failed(self, error: Exception, retry: Callable[[ImportChoices], None]) -> None:
+        if isinstance(error, MissingRateError):
+            self.open()
+            open_with_preview(self, self.workspace, self._source, retry)
+        elif isinstance(error, MyoStationError):
+            self.problem.show_message(str(error), Tone.WARNING)
+            self.open()
+        else:
+            if isinstance(error, Cancelled):
+                self.workspace.message.emit(
+                    "The export was cancelled. Nothing was written.", Tone.ACCENT
+                )
+            self.workspace.report(error)
+            self.reject()
+
+    def _exported(self, done: Exported) -> None:
+        path, notes = done.paths[0], [f"• {text}" for text in done.warnings]
+        self.workspace.message.emit(f"Exported to {path}", Tone.GOOD)
+        self.done(self.DialogCode.Accepted)
+        if notes:
+            if len(notes) > _MOST_WARNINGS:
+                notes[_MOST_WARNINGS:] = [f"And {len(notes) - _MOST_WARNINGS} more."]
+            report = Question(
+                self._window,
+                self.workspace,
+                "Exported, with notes",
+                "\n\n".join([" and ".join(each.name for each in done.paths), *notes]),
+                "Show in folder",
+                lambda: show_in_folder(path),
+            )
+            report.cancel.setText("Close")
+            report.resize(640, report.heightForWidth(640))
+            report.open()

@@ -1,0 +1,46 @@
+"""The fields of a BIDS sidecar."""
+
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+
+from myostation.gui.forms import ChoiceBox
+from myostation.gui.layouts import form
+from myostation.storage.exports import BidsFields
+from myostation.storage.session import Session
+
+_NOT_STATED = "Not stated"
+
+
+def _suggesting(text: str) -> QComboBox:
+    box = QComboBox(editable=True)
+    box.addItem(text)
+    box.setCurrentIndex(-1)
+    if field := box.lineEdit():
+        field.setPlaceholderText(_NOT_STATED)
+    return box
+
+
+class BidsForm(QWidget):
+    def __init__(self, session: Session | None) -> None:
+        super().__init__()
+        self.subject = QLineEdit(str(session.subject.get("code", "")) if session else "")
+        self.subject.setPlaceholderText("01 (a code, never a name)")
+        self.task = QLineEdit(placeholderText="recording")
+        self.placement, self.reference = _suggesting("SENIAM"), _suggesting("Bipolar")
+        unset = "As recorded" if session else _NOT_STATED
+        self.mains = ChoiceBox({None: unset, 50.0: "50 Hz", 60.0: "60 Hz"})
+        layout = form()
+        layout.addRow("Subject", self.subject)
+        layout.addRow("Task", self.task)
+        layout.addRow("Placement", self.placement)
+        layout.addRow("Reference", self.reference)
+        layout.addRow("Mains", self.mains)
+        self.setLayout(layout)
+
+    def fields(self) -> BidsFields:
+        return BidsFields(
+            self.subject.text().strip(),
+            self.task.text().strip(),
+            self.placement.currentText().strip(),
+            self.reference.currentText().strip(),
+            self.mains.value,
+        )

@@ -1,0 +1,49 @@
+"""The formats that can be written."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from myostation.core.errors import InputError
+from myostation.core.recording import Recording
+from myostation.storage.exports import bids, c3d, csv_file, edf, hdf5, mat, sto
+from myostation.storage.exports.job import Job
+
+Writer = Callable[[Path, Job], object]
+
+
+@dataclass(frozen=True, slots=True)
+class Format:
+    title: str
+    endings: tuple[str, ...]
+    """The first is the usual one. A folder has none."""
+    write: Writer
+    companions: tuple[str, ...] = ()
+    """What follows the stem in the names of further files that it may write."""
+
+
+def _as_one(write: Callable[[Path, Recording, Job], object]) -> Writer:
+    """For a format that holds one recording."""
+    return lambda path, job: write(path, job.source.whole(job.part(0, 2).progress), job.part(1, 2))
+
+
+FORMATS = {
+    "session": Format("HDF5 session", (".h5", ".hdf5"), hdf5.write),
+    "csv": Format("CSV", (".csv",), _as_one(csv_file.write), (csv_file.EVENTS_ENDING,)),
+    "mat": Format("MATLAB", (".mat",), _as_one(mat.write)),
+    "edf": Format("EDF+ (16-bit)", (".edf",), _as_one(edf.write)),
+    "bdf": Format("BDF+ (24-bit)", (".bdf",), _as_one(edf.write)),
+    "c3d": Format("C3D", (".c3d",), _as_one(c3d.write)),
+    "sto": Format("OpenSim storage", (".sto", ".mot"), _as_one(sto.write)),
+    "bids": Format("EMG-BIDS", (), bids.write),
+}
+
+
+def format_of(target: Path) -> str:
+    for key, candidate in FORMATS.items():
+        if target.suffix.lower() in candidate.endings:
+            return key
+    endings = ", ".join(each.endings[0] for each in FORMATS.values() if each.endings)
+    raise InputError(
+        f"The ending of {target.name!r} names no format. Use {endings}, or --bids for a folder."
+    )
