@@ -50,12 +50,15 @@ def simulate(plan: Plan, progress: Callable[[float], object] = lambda share: Non
     count, signals = round(plan.seconds * RATE_HZ), []
     for channel, (muscle, parameters) in enumerate(plan.muscles.items()):
         source, values = Source(parameters, plan.seed, channel), np.empty(count)
-        source.make(plan.activation(muscle, np.arange(-_WARM_UP, 0.0) / RATE_HZ))
+        # Gait timing is that of the EMG at the skin, so the units must fire a little earlier.
+        lead_s = source.train.delay_s
+        source.make(plan.activation(muscle, lead_s + np.arange(-_WARM_UP, 0.0) / RATE_HZ))
         for first in range(0, count, _BLOCK):
             progress((channel + first / count) / len(plan.muscles))
-            times_s = np.arange(first, min(first + _BLOCK, count)) / RATE_HZ
+            times_s = lead_s + np.arange(first, min(first + _BLOCK, count)) / RATE_HZ
             values[first : first + _BLOCK] = source.make(plan.activation(muscle, times_s))
-        signals.append(Signal(Channel(muscle, Kind.EMG, "mV"), RATE_HZ, values))
+        named = Channel(muscle, Kind.EMG, "mV", source=f"simulated/{muscle}")
+        signals.append(Signal(named, RATE_HZ, values))
     models = " and ".join(sorted({parameters.model for parameters in plan.muscles.values()}))
     note = Event(0.0, "setting", f"Simulated EMG: {models} model, seed {plan.seed}", asdict(plan))
     steps = gait.events(plan.seconds, plan.cycle_s) if plan.cycle_s else ()

@@ -39,6 +39,9 @@ class Train:
         """(samples, units)."""
         rule = Chance if parameters.model == "random" else Recruitment
         self.firing = rule(np.square(self.potentials_mv).sum(axis=0), firing_rng)
+        power = np.square(self.potentials_mv).sum(axis=1)
+        self.delay_s = float(np.average(np.arange(len(power)), weights=power) + FRAME / 2) / RATE_HZ
+        """From the activation to the middle of the potentials that it causes."""
         self._by_unit = np.ascontiguousarray(self.potentials_mv.T)
         self._span = np.arange(len(self.potentials_mv))
         self._ahead = np.zeros(len(self._span) + FRAME)
