@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-import pyqtgraph as pg
 from PySide6.QtWidgets import QGridLayout
 
 from myostation.calibration.outcome import Figure
@@ -28,16 +27,20 @@ from myostation.storage.files import name_taken
 
 _VIEWS = {"stages": "Stages", "signal": "Signal", "gait": "Gait"}
 _SIDE_PX = 350
-_SIDES = ("left", "bottom")
 
 
-def _reusable_chart() -> Chart:
-    chart = Chart()
-    chart.setMinimumSize(170, 170)
-    for axis in (view.getAxis(s) for view in chart.findChildren(pg.PlotWidget) for s in _SIDES):
+class _Chart(Chart):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setMinimumSize(170, 170)
+
+    def show_figure(self, figure: Figure) -> None:
+        super().show_figure(figure)
         # Even with prefixes off, pyqtgraph scales a figure's ticks by the range of the one before.
-        axis.setSIPrefixEnableRanges(())
-    return chart
+        for side in ("left", "bottom"):
+            axis = self._plot.getAxis(side)
+            axis.setSIPrefixEnableRanges(())
+            axis.updateAutoSIPrefix()
 
 
 class SimulatePage(Page):
@@ -113,7 +116,7 @@ class SimulatePage(Page):
             for chart in self.charts:
                 self._grid.removeWidget(chart)
                 chart.hide()
-            self._charts += (_reusable_chart() for _ in range(count - len(self._charts)))
+            self._charts += (_Chart() for _ in range(count - len(self._charts)))
             self.charts = self._charts[:count]
             across = -(-count // 2)
             for index, chart in enumerate(self.charts):
