@@ -13,10 +13,10 @@ from myostation.core.cue import Action, Cue
 from myostation.core.errors import CalibrationError
 from myostation.core.options import Number, Option
 from myostation.core.recording import Recording, Signal
+from myostation.signals.activity import THRESHOLD_SDS
 from myostation.signals.filters import Conditioner
 from myostation.signals.quality import Problem, assess
 
-THRESHOLD_SDS = 3.0
 _SETTLE_S = 0.5
 """Left out at the start, while the filters fill."""
 _LEAST_S = 1.0

@@ -1,7 +1,7 @@
 """When a muscle is active, and how much two muscles work against each other."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,9 @@ from scipy import ndimage
 
 from myostation.core.channels import BoolArray, FloatArray
 from myostation.core.errors import InputError
+from myostation.signals.chains import Chain
+from myostation.signals.envelope import conditioned
+from myostation.signals.hum import without_hum
 
 THRESHOLD_SDS = 3.0
 _WINDOW_S = 0.1
@@ -51,6 +54,14 @@ def sustained(above: BoolArray, rate_hz: float, is_envelope: bool) -> BoolArray:
 def runs(marked: BoolArray) -> NDArray[np.intp]:
     """(runs, 2): the first index of each run of True, and the one after its last."""
     return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+
+
+def sharply_filtered(
+    values: FloatArray, rate_hz: float, chain: Chain, mains_hz: float
+) -> FloatArray:
+    """Raw EMG ready for `find_bursts`. A notch would ring for 60 ms around a strong burst."""
+    clean = conditioned(values, rate_hz, replace(chain, notch=False))
+    return without_hum(clean, rate_hz, mains_hz, chain.harmonics) if chain.notch else clean
 
 
 @dataclass(frozen=True, slots=True)

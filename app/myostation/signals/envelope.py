@@ -11,6 +11,7 @@ from myostation.signals import filters
 from myostation.signals.bulk import by_channel, in_parallel
 from myostation.signals.chains import Chain, Detector, Smoothing
 from myostation.signals.streaming import CausalFilter, FirFilter, Hold, usable
+from myostation.signals.two_way import filter_both_ways
 
 _SETTLED_S = 6.0
 """Longer than the slowest chain takes to answer a step."""
@@ -30,14 +31,14 @@ def _smoothing(chain: Chain, rate_hz: float) -> tuple[FloatArray, tuple[str, ...
     return design.sos, design.notes
 
 
-def _detect(chain: Chain, samples: FloatArray) -> FloatArray:
-    return np.square(samples) if chain.detector is Detector.RMS else np.abs(samples)
+def _detect(chain: Chain, samples: FloatArray, out: FloatArray | None = None) -> FloatArray:
+    return np.square(samples, out) if chain.detector is Detector.RMS else np.abs(samples, out)
 
 
-def _amplitude(chain: Chain, smoothed: FloatArray) -> FloatArray:
+def _amplitude(chain: Chain, smoothed: FloatArray, out: FloatArray | None = None) -> FloatArray:
     # A Butterworth or FIR low-pass undershoots after a burst, but an amplitude has no sign.
-    smoothed = np.maximum(smoothed, 0.0)
-    return np.sqrt(smoothed) if chain.detector is Detector.RMS else smoothed
+    smoothed = np.maximum(smoothed, 0.0, out=out)
+    return np.sqrt(smoothed, out) if chain.detector is Detector.RMS else smoothed
 
 
 class EnvelopeFilter:
@@ -114,31 +115,30 @@ def conditioned(
 ) -> FloatArray:
     """One channel after the chain's band-pass and notch, with zero phase. Gaps stay NaN."""
     sos = filters.conditioning(chain, rate_hz, mains_hz).sos
-    if not len(values):
-        return np.empty(0)
-    clean = _condition(_held(values), sos, chain, round(rate_hz))
-    clean[~usable(values)] = np.nan
+    clean = np.array(values, dtype=np.float64)
+    if len(clean):
+        _hold(clean)
+        _condition(clean, sos, chain, round(rate_hz))
+        clean[~usable(values)] = np.nan
     return clean
 
 
-def _held(values: FloatArray) -> FloatArray:
-    """Each gap holds the last good value, and one at the start holds the first."""
-    if usable(np.array([values.min(), values.max()])).all():
-        return values
-    good = usable(values)
-    if not good.any():
-        return np.zeros(len(values))
-    return values[np.maximum.accumulate(np.where(good, np.arange(len(values)), good.argmax()))]
+def _hold(row: FloatArray) -> None:
+    """In place. Each gap holds the last good value, and one at the start holds the first."""
+    if not usable(np.array([row.min(), row.max()])).all():
+        good = usable(row)
+        latest = np.maximum.accumulate(np.where(good, np.arange(len(row)), good.argmax()))
+        row[:] = row[latest] if good.any() else 0.0
 
 
-def _condition(values: FloatArray, sos: FloatArray, chain: Chain, padding: int) -> FloatArray:
-    clean = values - values[0]
+def _condition(row: FloatArray, sos: FloatArray, chain: Chain, padding: int) -> None:
+    row -= row[0]
     if chain.band_hz is None:
         # The true mean is known here, so the high-pass that tracks it is left out.
-        clean, sos = clean - clean.mean(), sos[1:]
-    if not len(sos):
-        return clean
-    return signal.sosfiltfilt(sos, clean, padlen=min(len(clean) - 1, padding))
+        row -= row.mean()
+        sos = sos[1:]
+    if len(sos):
+        filter_both_ways(sos, row, padding, "odd")
 
 
 def _zero_phase(
@@ -146,20 +146,20 @@ def _zero_phase(
 ) -> FloatArray:
     weights, _ = _smoothing(chain, rate_hz)
     sos = filters.conditioning(chain, rate_hz, mains_hz).sos
-    padding = min(len(samples) - 1, round(rate_hz))
     rows = by_channel(samples)
 
-    def replace_row(row: FloatArray, kind: Kind) -> None:
-        clean = _held(row)
-        if kind is not Kind.ENVELOPE:
-            clean = _condition(clean, sos, chain, padding)
-        level = _detect(chain, clean)
+    def replace_row(index: int) -> None:
+        row = rows[index]
+        _hold(row)
+        if kinds[index] is not Kind.ENVELOPE:
+            _condition(row, sos, chain, round(rate_hz))
+        _detect(chain, row, row)
         if weights.ndim == 1:
-            padded = np.pad(level, (len(weights) // 2, (len(weights) - 1) // 2), mode="symmetric")
-            smoothed = signal.oaconvolve(padded, weights, "valid")
+            padded = np.pad(row, (len(weights) // 2, (len(weights) - 1) // 2), mode="symmetric")
+            row[:] = signal.oaconvolve(padded, weights, "valid")
         else:
-            smoothed = signal.sosfiltfilt(weights, level, padtype="even", padlen=padding)
-        row[:] = _amplitude(chain, smoothed)
+            filter_both_ways(weights, row, round(rate_hz), "even")
+        _amplitude(chain, row, row)
 
-    in_parallel(lambda index: replace_row(rows[index], kinds[index]), range(len(rows)))
+    in_parallel(replace_row, range(len(rows)))
     return rows.T

@@ -108,6 +108,8 @@ def cycles_from_force(force: FloatArray, rate_hz: float, start_s: float = 0.0) -
             and start > 0
         ]
     ).reshape(-1, 2)
+    if len(stances) == 1:
+        raise InputError("The force shows one contact, and a stride needs two. Use markers.")
     times_s = start_s + stances / rate_hz
     return cycles_from_events(times_s[:, 0], times_s[:, 1], start_s + lost_s)
 

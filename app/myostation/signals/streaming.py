@@ -53,7 +53,7 @@ class Hold:
 
 
 @lru_cache(maxsize=32)
-def _block_matrices(sos_bytes: bytes) -> tuple[FloatArray, ...]:
+def block_matrices(sos_bytes: bytes) -> tuple[FloatArray, ...]:
     """Entry n maps [state; n inputs] to [next state; n outputs], in sosfilt's own state."""
     sos = np.frombuffer(sos_bytes).reshape(-1, 6).copy()
     order = 2 * len(sos)
@@ -72,7 +72,7 @@ class CausalFilter:
 
     def __init__(self, sos: FloatArray, channels: int) -> None:
         self._sos = np.array(sos, dtype=np.float64).reshape(-1, 6)
-        self._matrices = _block_matrices(self._sos.tobytes())
+        self._matrices = block_matrices(self._sos.tobytes())
         self._dc_gain = float(np.prod(self._sos[:, :3].sum(axis=1) / self._sos[:, 3:].sum(axis=1)))
         self._state = np.zeros((2 * len(self._sos), channels))
         self._hold = Hold(channels)

@@ -1,5 +1,7 @@
 """The views of when and how hard muscles work: onsets, co-contraction, RMS against angle."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from myostation.analysis import outcomes
@@ -20,13 +22,18 @@ _MOST_SHADED = 300
 
 
 def _onsets(recording: Recording, settings: Settings, processing: Processing) -> ViewResult:
-    signal = channels.cleaned(channels.chosen(recording, settings, MUSCLES), processing)
+    signal = channels.chosen(recording, settings, MUSCLES)
     name, unit, rate_hz = signal.channel.name, signal.channel.unit, signal.rate_hz
+    if signal.channel.kind is Kind.EMG:
+        clean = activity.sharply_filtered(
+            signal.values, rate_hz, processing.chain, processing.mains_hz
+        )
+        signal = replace(signal, values=clean)
     rest_s = float(settings["rest_s"])
     found = activity.find_bursts(
         signal.values,
         rate_hz,
-        is_envelope=signal.channel.kind is Kind.ENVELOPE,
+        is_envelope=channels.is_smooth(signal),
         rest=signal.values[: round(rest_s * rate_hz)] if rest_s else None,
         sds=float(settings["sds"]),
         shortest_s=float(settings["shortest_ms"]) / 1000,

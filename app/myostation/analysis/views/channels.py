@@ -17,6 +17,7 @@ from myostation.signals.envelope import conditioned, envelope
 RAW = (Kind.EMG,)
 MUSCLES = (Kind.EMG, Kind.ENVELOPE)
 FILTERING = Choice("filtering", "Signal", {"filtered": "Filtered", "stored": "As stored"})
+_SLOWEST_RAW_HZ = 150.0
 _WANTED = {
     RAW: "raw EMG channel (an envelope will not do)",
     MUSCLES: "EMG channel",
@@ -91,14 +92,29 @@ def cleaned(signal: Signal, processing: Processing, settings: Settings | None = 
     return replace(signal, values=values)
 
 
+def is_smooth(signal: Signal) -> bool:
+    """False for raw EMG, and for EMG that was rectified but not smoothed."""
+    if signal.channel.kind is not Kind.ENVELOPE or signal.rate_hz < _SLOWEST_RAW_HZ:
+        return signal.channel.kind is not Kind.EMG
+    known = signal.values[np.isfinite(signal.values)]
+    # The steps of a 20 Hz sine are this share of its own size. An envelope is slower.
+    rough = 2 * np.sin(np.pi * 20 / signal.rate_hz)
+    return len(known) < 2 or bool(np.diff(known).std() <= rough * known.std())
+
+
 def enveloped(signal: Signal, processing: Processing, rms: bool = False) -> Signal:
     """The zero-phase envelope, NaN in gaps. A stored envelope is not smoothed again."""
     signal = evenly(signal)
-    if signal.channel.kind is not Kind.EMG:
+    if is_smooth(signal):
         return signal
     chain = replace(processing.chain, detector=Detector.RMS) if rms else processing.chain
     values = envelope(
-        signal.values, signal.rate_hz, chain, mains_hz=processing.mains_hz, zero_phase=True
+        signal.values,
+        signal.rate_hz,
+        chain,
+        kinds=[signal.channel.kind],
+        mains_hz=processing.mains_hz,
+        zero_phase=True,
     )
     return replace(signal, values=np.where(np.isfinite(signal.values), values, np.nan))
 

@@ -11,16 +11,16 @@ from myostation.core.channels import FloatArray
 MOST_POINTS = 3000
 
 
-def cell(value: str | float) -> str:
+def cell(value: object) -> str:
     """Five significant digits; empty for what is not known."""
-    if isinstance(value, str | int):
+    if not isinstance(value, float):
         return str(value)
     if not math.isfinite(value):
         return ""
     return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.5g}"
 
 
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> Table:
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
     return Table(tuple(header), tuple(tuple(map(cell, row)) for row in rows), title)
 
 

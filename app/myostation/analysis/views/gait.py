@@ -100,7 +100,8 @@ def _gait(recording: Recording, settings: Settings, processing: Processing) -> V
         processing = replace(processing, chain=replace(chain, smoothing_hz=_SMOOTHING_HZ))
     phases, toe_off = gait.phases(cycles.toe_off_percent), cycles.toe_off_percent
     groups: dict[str, list[Series]] = {}
-    by_phase, columns = [], {}
+    columns: dict[str, FloatArray] = {}
+    by_phase = []
     for name, stored in channels.named(recording, tuple(_QUANTITIES)).items():
         if not np.isfinite(stored.values).any():
             continue

@@ -1,7 +1,5 @@
 """The views that describe a muscle's signal by numbers: window features and AR models."""
 
-import numpy as np
-
 from myostation.analysis import outcomes
 from myostation.analysis.views import channels
 from myostation.analysis.views.channels import FILTERING, MUSCLES
@@ -9,7 +7,7 @@ from myostation.analysis.views.display import bars, line, seconds, table, titled
 from myostation.analysis.views.frequency import density_label
 from myostation.analysis.views.view import Processing, View, ViewResult
 from myostation.calibration.outcome import Figure
-from myostation.core.channels import Kind
+from myostation.core.channels import FloatArray, Kind
 from myostation.core.options import Number, Settings
 from myostation.core.recording import Recording
 from myostation.signals import autoregression, spectra
@@ -37,7 +35,8 @@ def _features(recording: Recording, settings: Settings, processing: Processing) 
     else:
         summary += " An envelope has only features of amplitude."
     times_s = signal.start_s + found.times_s
-    figures, columns = [], {}
+    columns: dict[str, FloatArray] = {}
+    figures = []
     for (title, in_unit), group in groups.items():
         series = (line(n, times_s, v[:, 0], i) for i, (n, v) in enumerate(group.items()))
         figures.append(Figure(title, "Time (s)", titled(title, in_unit), tuple(series)))
