@@ -42,7 +42,7 @@ def test_a_slow_channel_is_interpolated_onto_the_fast_one_with_a_warning(tmp_pat
     done = export(recording(signal("biceps"), ramp), tmp_path / "a.csv")
     assert "Resampled to 1000 Hz" in done.warnings[0] and "'knee'" in done.warnings[0]
     expected = np.arange(2000) / 10
-    expected[491:510] = expected[1991:] = np.nan
+    expected[491:510], expected[1990:] = np.nan, 199
     assert_allclose(pd.read_csv(tmp_path / "a.csv")["knee (deg)"], expected)
 
 

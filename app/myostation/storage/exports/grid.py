@@ -107,7 +107,8 @@ def place(
             if (stray := max(abs(offset - first), abs(offset - first + drift))) > _ON_GRID:
                 moved_s[signal.channel.name] = stray / rate_hz
         else:
-            count = max(round((signal.times_s[-1] - start_s) * rate_hz) - first, 0) + 1
+            end_s = signal.times_s[-1] + 1 / signal.rate_hz
+            count = max(round((end_s - start_s) * rate_hz) - first, 1)
             times_s = start_s + (first + np.arange(count)) / rate_hz
             placed.append(Placed(first, _interpolated(signal, times_s)))
             resampled.setdefault(rate_hz, []).append(signal.channel.name)
