@@ -22,7 +22,8 @@ def read(tmp_path, text, unit="", encoding="utf-8"):
             "cp1252",
         ),
         (
-            "Time\tV̇O₂ [L·min⁻¹]\tV'CO2 [ml/min]\n23:59:58\t1.2\t900\n-\t-\t-\n00:00:01\t1.2\t900\n",
+            "Time\tV̇O₂ [L·min⁻¹]\tV'CO2 [ml/min]\n"
+            "23:59:58\t1.2\t900\n-\t-\t-\n00:00:01\t1.2\t900\n",
             "utf-16",
         ),
         (
