@@ -38,8 +38,8 @@ def test_a_whole_visit_on_the_virtual_elbow(user, tmp_path):
     user.click(review.export)
     user.name_file(tmp_path / "copy.h5")
     user.click(review.finish)
-    assert review.saved.isVisible()
-    assert session.name in review.saved.text()
+    assert review.browser.signals.plot.isVisible()
+    assert review.browser.title.text() == session.name
 
     for path in (session, tmp_path / "copy.h5"):
         with h5py.File(path) as file:

@@ -18,6 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from myostation.gui.save_menu import offer_csv
+
 Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 """A widget or layout, perhaps with its stretch. None is a spring."""
 
@@ -106,6 +108,7 @@ class TextTable(QTableWidget):
             titles.setStretchLastSection(True)
         else:
             titles.setSectionResizeMode(wide_column, QHeaderView.ResizeMode.Stretch)
+        offer_csv(self)
 
     def set_rows(self, rows: Sequence[Sequence[str]]) -> None:
         if list(rows) != self.rows:

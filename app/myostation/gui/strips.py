@@ -1,9 +1,12 @@
 """The strips that appear along the window's lower edge: a replay's controls, and slow work."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QFrame, QProgressBar, QSlider
 
 from myostation.devices.driver import Transport
+from myostation.gui.dialogs.import_choices import replay_choices
 from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import row
 from myostation.gui.widgets.basics import Button, label
@@ -34,8 +37,12 @@ class ReplayStrip(QFrame):
         self.repeat = QCheckBox("Repeat")
         self.repeat.setToolTip("Start over at the end")
         self.repeat.clicked.connect(self._set_repeat)
+        self.review = Button("Review", "", "review")
+        self.review.setToolTip("Look at the whole recording")
+        self.review.clicked.connect(self._review)
         self._visit: Visit | None = None
         layout = row(self.play, (self.position, 1), self._time, self.speed, self.repeat, spacing=14)
+        layout.addWidget(self.review)
         layout.setContentsMargins(16, 8, 16, 8)
         self.setLayout(layout)
         self.play.clicked.connect(self._toggle)
@@ -68,6 +75,12 @@ class ReplayStrip(QFrame):
             self.position.blockSignals(True)
             self.position.setValue(round(_STEPS * playback.position_s / playback.duration_s))
             self.position.blockSignals(False)
+
+    def _review(self) -> None:
+        visit = self._workspace.visit
+        if visit and (replays := [d for d in visit.rig.devices if d.source.startswith("replay:")]):
+            path = Path(replays[0].source.removeprefix("replay:"))
+            self._workspace.review_wanted.emit(path, replay_choices(visit.rig, replays[0].name))
 
     def _set_repeat(self, loop: bool) -> None:
         self._workspace.settings.setValue("repeat", "yes" if loop else "no")

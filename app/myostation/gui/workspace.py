@@ -19,6 +19,7 @@ from myostation.engine.process import ProcessEngine
 from myostation.gui.tasks import Cancelled, Progress, Task
 from myostation.gui.theme import Tone
 from myostation.signals.chains import PRESETS
+from myostation.storage.annotations import copy_annotations
 from myostation.storage.journal import journal_path
 from myostation.storage.session import SessionSummary, export_session, finish_session
 from myostation.storage.subjects import SubjectStore
@@ -53,6 +54,8 @@ class Workspace(QObject):
     unsaved = Signal(object, str)
     """A session whose journal could not be converted, and why."""
     page_wanted = Signal(str)
+    review_wanted = Signal(object, object)
+    """A file to look at, and the `ImportChoices` already made for it or None."""
     wizard_wanted = Signal(object, object)
     """A `Protocol`, and what remakes it with other settings or None."""
     moved_on = Signal()
@@ -297,11 +300,17 @@ class Workspace(QObject):
     def export_copy(self, target: Path) -> None:
         """Write the visit so far to `target`, and carry on."""
         if self.visit and self.visit.session:
-            journal = journal_path(self.visit.session)
+            session = self.visit.session
+
+            def work(progress: Progress) -> SessionSummary:
+                summary = export_session(journal_path(session), target, progress=progress)
+                copy_annotations(session, target)
+                return summary
+
             self.visit.flush()
             self.run(
                 "Exporting",
-                lambda progress: export_session(journal, target, progress=progress),
+                work,
                 lambda summary: self.message.emit(f"Exported to {summary.path}", Tone.GOOD),
                 writes=True,
             )

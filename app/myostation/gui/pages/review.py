@@ -1,88 +1,111 @@
-"""What this visit holds so far, and the way to its session file."""
+"""The open visit, and any session or recording to look at."""
 
-from PySide6.QtWidgets import QHeaderView
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from myostation.calibration.registry import title_of
-from myostation.gui.dialogs.files import choose_new_file, show_in_folder
-from myostation.gui.layouts import TextTable, column, row
-from myostation.gui.pages.page import VisitPage
-from myostation.gui.widgets.basics import Button, Card, EmptyState, label
-from myostation.gui.wording import clock, counted
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QStackedLayout
+
+from myostation.analysis.review.source import Source, open_source
+from myostation.gui.dialogs.files import choose_files
+from myostation.gui.dialogs.import_choices import ImportChoices
+from myostation.gui.layouts import column
+from myostation.gui.pages.page import MARGINS, Page
+from myostation.gui.review.browser import Browser
+from myostation.gui.review.opening import open_file
+from myostation.gui.review.visit_summary import VisitSummary
+from myostation.gui.tasks import Progress
 from myostation.gui.workspace import Workspace
-from myostation.storage.session import SessionSummary
-from myostation.visit.assistance.protocol import AssistanceTest
+from myostation.storage.journal import journal_path
+from myostation.storage.session import SessionSummary, export_session
 from myostation.visit.visit import Visit
 
 
-class ReviewPage(VisitPage):
+class ReviewPage(Page):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, "review", "A visit's trials are listed and saved here.")
-        self.trials = TextTable(("No.", "Label", "Start", "Length", "Samples lost"), 1)
-        self.calibrations = TextTable(("Calibration", "Verdict"))
-        self.tests, self._tests = TextTable(("Test", "Result")), Card("Assistance tests")
-        self._tests.body.addWidget(self.tests)
-        self.export = Button("Export a copy…", "", "export")
-        self.export.setToolTip("Write the visit so far to an HDF5 file, and carry on")
-        self.finish = Button("Finish visit", "primary", "check")
-        self.finish.setToolTip("Disconnect the rig and write the session file")
-        self._destination = label(role="muted", wrap=True)
-        self._destination.setMinimumWidth(120)
-        trials, calibrations = Card("Trials"), Card("Calibrations")
-        trials.body.addWidget(self.trials)
-        calibrations.body.addWidget(self.calibrations)
-        heading = row(label("This visit", "title"), None, self.export, self.finish)
-        cards = ((trials, 2), (calibrations, 1), (self._tests, 1))
-        self.set_content(column(heading, self._destination, *cards))
-        self.export.clicked.connect(self._export)
-        self.finish.clicked.connect(lambda: workspace.finish_visit())
-        self._summary: SessionSummary | None = None
-        self.saved = EmptyState("check", "", "", "Show in folder")
-        self.saved.activated.connect(lambda: self._summary and show_in_folder(self._summary.path))
-        self._stack.addWidget(self.saved)
+        super().__init__(workspace)
+        self.summary, self.browser = VisitSummary(workspace), Browser(workspace)
+        self.trials, self.tests = self.summary.trials, self.summary.tests
+        self.export, self.finish = self.summary.export, self.summary.finish
+        self._visit: Visit | None = None
+        self._saved: Path | None = None
+        self._snapshots: TemporaryDirectory[str] | None = None
+        self._stack = QStackedLayout()
+        self._stack.addWidget(self.browser)
+        self._stack.addWidget(self.summary)
+        layout = column(self._stack)
+        layout.setContentsMargins(*MARGINS)
+        self.setLayout(layout)
+        self.summary.open.clicked.connect(self.choose_file)
+        self.summary.look.clicked.connect(self._look_at_visit)
+        self.browser.open_wanted.connect(self.choose_file)
+        self.browser.back.clicked.connect(lambda: self._stack.setCurrentWidget(self.summary))
+        workspace.review_wanted.connect(self.open)
         workspace.saved.connect(self._remember)
-        workspace.changed.connect(self._forget)
 
-    def _remember(self, summary: SessionSummary) -> None:
-        self._summary = summary
-        held = f"{counted(summary.trials, 'trial')} ({clock(summary.seconds)})"
-        lines = (f"{summary.path.name} holds {held}.", f"It is in {summary.path.parent}")
-        self.saved.set("The visit is saved", "\n".join(lines + summary.warnings), "Show in folder")
+    def choose_file(self) -> None:
+        title = "Review a session or recording"
+        choose_files(self, self.workspace, title, False, lambda paths: self.open(paths[0]))
 
-    def _forget(self) -> None:
-        if self.workspace.visit:
-            self._summary = None
+    def open(self, path: Path, known: ImportChoices | None = None) -> None:
+        open_file(self, self.workspace, path, self._show, known)
 
     def rebuild(self) -> None:
-        super().rebuild()
-        if self._summary and not self.workspace.visit:
-            self._stack.setCurrentWidget(self.saved)
-
-    def rebuild_for(self, visit: Visit) -> None:
-        tests = [c for c in visit.accepted if c.kind == AssistanceTest.kind]
-        others = [c for c in visit.accepted if c.kind != AssistanceTest.kind]
-        self.calibrations.set_rows([(title_of(c.key), c.verdict) for c in others])
-        self.tests.set_rows([(test.method, test.verdict) for test in tests])
-        self.tests.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self._tests.setVisible(bool(tests))
-        self._destination.setText(
-            f"Everything is kept as it happens. Finishing writes {visit.session}"
-            if visit.session
-            else "Nothing is kept until you pick a subject."
-        )
-
-    def refresh_for(self, visit: Visit) -> None:
-        self.trials.set_rows(
-            [
-                (t.id, t.label, clock(t.start_s), clock(t.seconds + 0.5), str(t.lost))
-                for t in visit.trials.values()
-            ]
-        )
-        busy = self.workspace.busy()
-        self.export.set_blocker(busy or ("" if visit.has_content else "Nothing is recorded yet."))
-        self.finish.set_blocker("" if visit.engine.died else busy)
-
-    def _export(self) -> None:
         visit = self.workspace.visit
-        if visit and visit.session:
-            export = self.workspace.export_copy
-            choose_new_file(self, self.workspace, "Export a copy", visit.session.name, export)
+        if visit is not self._visit:
+            self._visit = visit
+            self._stack.setCurrentWidget(self.summary if visit else self.browser)
+        if visit:
+            self.summary.rebuild_for(visit)
+
+    def refresh(self) -> None:
+        visit = self.workspace.visit
+        if self._saved and not visit and not self.workspace.task:
+            saved, self._saved = self._saved, None
+            with self.workspace.attempt():
+                self._show(open_source(saved))
+        if visit and self.summary.isVisible():
+            self.summary.refresh_for(visit)
+        else:
+            self.browser.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.browser.sidebar.keep_note()
+        if self.workspace.visit and self._snapshots and not event.spontaneous():
+            # More may be recorded before the operator is back.
+            self._stack.setCurrentWidget(self.summary)
+
+    def _remember(self, summary: SessionSummary) -> None:
+        self._saved = summary.path
+
+    def _show(
+        self,
+        source: Source,
+        choices: ImportChoices | None = None,
+        snapshots: TemporaryDirectory[str] | None = None,
+    ) -> None:
+        self.browser.show_source(source, choices)
+        if self._snapshots:
+            self._snapshots.cleanup()
+        self._snapshots, self._saved, self._visit = snapshots, None, self.workspace.visit
+        self._stack.setCurrentWidget(self.browser)
+        if not self.isVisible():
+            self.workspace.page_wanted.emit("review")
+
+    def _look_at_visit(self) -> None:
+        visit = self.workspace.visit
+        if not (visit and visit.session):
+            return
+        session = visit.session
+        folder = TemporaryDirectory(prefix="myostation-", ignore_cleanup_errors=True)
+
+        def work(progress: Progress) -> Source:
+            snapshot = Path(folder.name, session.name)
+            export_session(journal_path(session), snapshot, progress=progress)
+            return open_source(snapshot, known_as=session)
+
+        with self.workspace.attempt():
+            visit.flush()
+            self.workspace.run(
+                "Reading the visit so far", work, lambda source: self._show(source, None, folder)
+            )

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 from myostation.calibration.outcome import Figure, Series
 from myostation.core.channels import FloatArray
 from myostation.gui import theme
+from myostation.gui.save_menu import offer_picture
 from myostation.gui.widgets.controls import label
 from myostation.gui.widgets.painting import font
 
@@ -45,6 +46,15 @@ class Chart(QWidget):
         column.addWidget(self._legend)
         column.addWidget(self._view, 1)
         self._view.hide()
+        self._view.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        # A cached background would be saved into an SVG as a bitmap.
+        self._view.setCacheMode(pg.PlotWidget.CacheModeFlag.CacheNone)
+        offer_picture(self)
+
+    def leave_corner(self, width_px: int, height_px: int) -> None:
+        """Keep the title clear of something that floats at the top right."""
+        self._title.setContentsMargins(0, 0, width_px, 0)
+        self._title.setMinimumHeight(height_px)
 
     def sizeHint(self) -> QSize:
         return QSize(520, 300)
@@ -75,6 +85,8 @@ class Chart(QWidget):
             if series.style != "bars":
                 self._add_curve(series)
         self._plot.enableAutoRange()
+        if len(figure.x_ticks) == 1:
+            self._plot.setXRange(-1.2, 1.2)
         keys = [
             f'<span style="color:{colours.trace(series.colour)}">{_KEYS[series.style]}</span>'
             f"&nbsp;{html.escape(series.name).replace(' ', '&nbsp;')}"

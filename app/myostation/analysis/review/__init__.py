@@ -1,0 +1,1 @@
+"""What looking through recordings needs, without a window."""

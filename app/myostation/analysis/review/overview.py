@@ -1,0 +1,126 @@
+"""A track at any zoom: its samples when they are few, and else their extremes in each column."""
+
+import math
+
+import numpy as np
+
+from myostation.analysis.review.source import Progress, Span
+from myostation.core.channels import FloatArray
+from myostation.storage.session_windows import Track
+
+BIN_ROWS = 64
+_FACTOR = 4
+_KEPT_WHOLE = 1 << 21
+"""Values. A track no larger is held in memory."""
+_BLOCK_VALUES = 1 << 19
+_SLOW_BLOCK_S = 40.0
+
+Trace = tuple[FloatArray, FloatArray]
+"""Times, and (points, channels) to be joined by a line."""
+
+
+def _finite(samples: FloatArray) -> FloatArray:
+    broken = np.isinf(samples)
+    return np.where(broken, np.nan, samples) if broken.any() else samples
+
+
+def _binned(extreme: np.ufunc, values: FloatArray, rows: int) -> FloatArray:
+    whole = len(values) // rows * rows
+    parts = [extreme.reduce(values[:whole].reshape(-1, rows, values.shape[1]), axis=1)]
+    if whole < len(values):
+        parts.append(extreme.reduce(values[whole:], axis=0, keepdims=True))
+    return np.concatenate(parts)
+
+
+class Overview:
+    """A min/max pyramid. `build` and `fetch` run on other threads while `trace` is in use.
+
+    A `slow` track, such as a filtered one, is never read by `trace`.
+    """
+
+    def __init__(self, track: Track, slow: bool = False) -> None:
+        self.track, self._slow = track, slow
+        self.built_rows = 0
+        self._levels: list[tuple[FloatArray, FloatArray]] = []
+        self._held: tuple[int, FloatArray] = (0, np.empty((0, len(track.channels))))
+
+    def build(self, progress: Progress = lambda: None) -> None:
+        track, channels = self.track, len(self.track.channels)
+        if self.built_rows == track.rows:
+            return
+        shape = (math.ceil(track.rows / BIN_ROWS), channels)
+        low, high = np.full(shape, np.nan), np.full(shape, np.nan)
+        self._levels = [(low, high)]
+        small = track.rows * channels <= _KEPT_WHOLE
+        step = max(_BLOCK_VALUES // channels, round(self._slow * _SLOW_BLOCK_S * track.rate_hz))
+        step = track.rows if small else math.ceil(step / BIN_ROWS) * BIN_ROWS
+        for first in range(0, track.rows, step):
+            progress()
+            stop = min(first + step, track.rows)
+            samples = _finite(track.read(first, stop))
+            bins = slice(first // BIN_ROWS, math.ceil(stop / BIN_ROWS))
+            low[bins] = _binned(np.fmin, samples, BIN_ROWS)
+            high[bins] = _binned(np.fmax, samples, BIN_ROWS)
+            if small:
+                self._held = (0, samples)
+            self.built_rows = stop
+        while len(low) > 1024:
+            low, high = _binned(np.fmin, low, _FACTOR), _binned(np.fmax, high, _FACTOR)
+            self._levels.append((low, high))
+
+    def _rows(self, span_s: Span) -> tuple[int, int]:
+        """One more at each end, so that the line reaches the edges."""
+        first, stop = self.track.between(*span_s)
+        return max(first - 1, 0), min(stop + 1, self.track.rows)
+
+    def _holding(self, first: int, stop: int) -> FloatArray | None:
+        start, samples = self._held
+        inside = start <= first and stop <= start + len(samples)
+        return samples[first - start : stop - start] if inside else None
+
+    def lacks_detail(self, span_s: Span, columns: int) -> bool:
+        """`trace` would be coarser than the screen until `fetch` has run."""
+        first, stop = self._rows(span_s)
+        close = stop - first < BIN_ROWS * columns
+        large = self.track.rows * len(self.track.channels) > _KEPT_WHOLE
+        return self._slow and large and close and self._holding(first, stop) is None
+
+    def fetch(self, span_s: Span) -> None:
+        first, stop = self._rows(span_s)
+        spare = max((stop - first) // 4, round(self.track.rate_hz))
+        first, stop = max(first - spare, 0), min(stop + spare, self.track.rows)
+        self._held = (first, _finite(self.track.read(first, stop)))
+
+    def trace(self, span_s: Span, columns: int) -> Trace:
+        """What is not built yet is NaN."""
+        track = self.track
+        first, stop = self._rows(span_s)
+        edges_s = np.linspace(*span_s, columns + 1)
+        if stop - first < BIN_ROWS * columns:
+            samples = self._holding(first, stop)
+            if samples is None and not self._slow:
+                samples = _finite(track.read(first, stop))
+            if samples is not None and stop - first <= 2 * columns:
+                return track.times_s(np.arange(first, stop)), samples
+            if samples is not None:
+                return _columns(edges_s, track.rows_from(edges_s) - first, samples, samples)
+        if not self._levels:
+            return np.empty(0), np.empty((0, len(track.channels)))
+        # Several bins to a column, so that a peak is drawn within a pixel of its time.
+        bins = max((stop - first) / columns / BIN_ROWS / 2, 1.0)
+        level = min(int(math.log(bins, _FACTOR)), len(self._levels) - 1)
+        rows, size = track.rows_from(edges_s), BIN_ROWS * _FACTOR**level
+        bounds = np.where(rows < rows[-1], rows // size, -(-rows // size))
+        return _columns(edges_s, bounds, *self._levels[level])
+
+
+def _columns(edges_s: FloatArray, bounds: np.ndarray, low: FloatArray, high: FloatArray) -> Trace:
+    filled = np.flatnonzero(np.diff(bounds))
+    points = np.empty((2 * len(filled), low.shape[1]))
+    if len(filled):
+        starts, used = bounds[filled] - bounds[0], slice(bounds[0], bounds[-1])
+        lows, highs = np.fmin.reduceat(low[used], starts), np.fmax.reduceat(high[used], starts)
+        # Down one column and up the next: the line between them is then short.
+        rising = (np.arange(len(filled)) % 2 == 0)[:, None]
+        points[0::2], points[1::2] = np.where(rising, lows, highs), np.where(rising, highs, lows)
+    return np.repeat((edges_s[filled] + edges_s[filled + 1]) / 2, 2), points

@@ -1,0 +1,123 @@
+"""Looks at one session or recording."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QSizePolicy, QStackedLayout, QWidget
+
+from myostation.analysis.review.source import Source
+from myostation.gui.dialogs.export import ExportDialog
+from myostation.gui.dialogs.import_choices import ImportChoices
+from myostation.gui.layouts import column, row
+from myostation.gui.review.analyse_tab import AnalyseTab
+from myostation.gui.review.compare_tab import CompareTab
+from myostation.gui.review.metabolic_tab import MetabolicTab
+from myostation.gui.review.selection import Selection
+from myostation.gui.review.sidebar import Sidebar
+from myostation.gui.review.signals_tab import SignalsTab
+from myostation.gui.widgets.basics import (
+    Banner,
+    Button,
+    EmptyState,
+    Pill,
+    Segmented,
+    Tone,
+    label,
+    plain_tip,
+)
+from myostation.gui.workspace import Workspace
+from myostation.storage.annotations import copy_annotations
+
+_TABS = {"signals": "Signals", "analyse": "Analyse", "compare": "Compare", "metabolic": "Metabolic"}
+_MOST_WARNINGS = 3
+
+
+class Browser(QWidget):
+    open_wanted = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace, self.selection = workspace, Selection(workspace)
+        self._choices: ImportChoices | None = None
+        self.signals, self.analyse = SignalsTab(self.selection), AnalyseTab(self.selection)
+        self.compare, self.metabolic = CompareTab(self.selection), MetabolicTab(workspace)
+        self.sidebar = Sidebar(self.selection, self.signals.plot)
+        self.title, self.origin, self.warnings = label(role="heading"), Pill(), Banner()
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.tabs = Segmented(_TABS)
+        self.back = Button("This visit")
+        self.back.setToolTip("Back to the open visit, to export or finish it")
+        self.open, self.export = Button("Open…", "", "folder"), Button("Export…", "", "export")
+        self.empty = EmptyState("review", "", "", "Open a session or recording…")
+        self._pages = QStackedLayout()
+        for page in (self.empty, self.signals, self.analyse, self.compare, self.metabolic):
+            self._pages.addWidget(page)
+        buttons = row(self.back, self.open, self.export, spacing=6)
+        heading = row(self.tabs, self.origin, (self.title, 1), buttons)
+        body = row(self.sidebar, (self._pages, 1))
+        self.setLayout(column(heading, self.warnings, (body, 1), spacing=10))
+        self.sidebar.channels_chosen.connect(self.signals.show_channels)
+        self.tabs.changed.connect(self._show_tab)
+        self.selection.trial_changed.connect(self._show_tab)
+        self.open.clicked.connect(self.open_wanted)
+        self.empty.activated.connect(self.open_wanted)
+        self.export.clicked.connect(self._export)
+        self.show_source(None)
+
+    @property
+    def busy(self) -> bool:
+        tabs = (self.analyse, self.compare, self.metabolic)
+        return any(job.busy for job in (*self.signals.jobs, *(tab.job for tab in tabs)))
+
+    def show_source(self, source: Source | None, choices: ImportChoices | None = None) -> None:
+        self.sidebar.keep_note()
+        self._choices = choices
+        snapshot = source is not None and source.stored_at != source.path
+        self.title.setText("This visit so far" if snapshot else source.path.name if source else "")
+        self.title.setToolTip(plain_tip(str(source.path)) if source else "")
+        self.origin.set(source.origin.capitalize() if source else "", Tone.ACCENT)
+        self.origin.setVisible(bool(self.origin.text()))
+        self.warnings.clear()
+        if source and source.warnings:
+            more = len(source.warnings) - _MOST_WARNINGS
+            rest = f" There are {more} more, which 'myostation info' lists." if more > 0 else ""
+            text = " ".join(source.warnings[:_MOST_WARNINGS]) + rest
+            self.warnings.show_message(text, Tone.WARNING)
+        self.tabs.set_value("signals")
+        self.selection.open(source)
+
+    def refresh(self) -> None:
+        self.back.setVisible(self.workspace.visit is not None)
+        busy = self.workspace.busy()
+        self.open.set_blocker(busy)
+        self.export.set_blocker(busy or ("" if self.selection.source else "Open a file first."))
+        for tab in (self.signals, self.analyse, self.compare, self.metabolic):
+            tab.refresh()
+
+    def _show_tab(self) -> None:
+        name, source = self.tabs.value, self.selection.source
+        if source is None:
+            self.empty.set(
+                "Nothing is open",
+                "Look at any session or recording here, with or without a rig.",
+                "Open a session or recording…",
+            )
+        else:
+            text = "Choose another trial." if source.trials else "This session has no trials."
+            self.empty.set("No samples to show", text)
+        lacking = name in ("signals", "analyse") and self.selection.trial is None
+        self._pages.setCurrentWidget(self.empty if lacking else getattr(self, name))
+        self.sidebar.setVisible(name in ("signals", "analyse") and source is not None)
+
+    def _file(self) -> Path:
+        """What is open, with its markers and notes beside it."""
+        self.sidebar.keep_note()
+        source = self.selection.source
+        assert source is not None
+        if source.stored_at != source.path:
+            copy_annotations(source.path, source.stored_at)
+        return source.stored_at
+
+    def _export(self) -> None:
+        with self.workspace.attempt():
+            ExportDialog(self, self.workspace, self._file(), self._choices).open()

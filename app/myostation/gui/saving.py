@@ -1,0 +1,86 @@
+"""Saves a plot as PNG or SVG, and a table as CSV. No file is ever overwritten."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QIODevice, QObject, QPoint
+from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter, QRegion
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QWidget
+
+from myostation.core.errors import InputError
+from myostation.gui import theme
+from myostation.gui.dialogs.files import choose_new_file
+from myostation.gui.layouts import TextTable
+from myostation.gui.workspace import Workspace
+from myostation.storage.new_files import csv_bytes, write_new
+
+_PNG_SCALE = 2
+_MARGIN_PX = 12
+
+
+def picture_bytes(widget: QWidget, suffix: str) -> bytes:
+    """The widget as it is on screen, on the theme's surface."""
+    area = widget.rect().adjusted(0, 0, 2 * _MARGIN_PX, 2 * _MARGIN_PX)
+
+    def draw(device: QPaintDevice) -> None:
+        with QPainter(device) as painter:
+            painter.fillRect(area, QColor(theme.current().surface))
+            corner = QPoint(_MARGIN_PX, _MARGIN_PX)
+            widget.render(painter, corner, QRegion(), QWidget.RenderFlag.DrawChildren)
+
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    if suffix == ".svg":
+        svg = QSvgGenerator()
+        svg.setOutputDevice(buffer)
+        svg.setResolution(widget.logicalDpiX())
+        svg.setSize(area.size())
+        svg.setViewBox(area)
+        svg.setTitle(widget.accessibleName())
+        svg.setDescription("")
+        draw(svg)
+    else:
+        image = QImage(area.size() * _PNG_SCALE, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(_PNG_SCALE)
+        draw(image)
+        image.save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())
+
+
+def table_bytes(table: TextTable) -> bytes:
+    titles = [table.horizontalHeaderItem(c) for c in range(table.columnCount())]
+    return csv_bytes([[title.text() if title else "" for title in titles], *table.rows])
+
+
+def ask_to_save_picture(widget: QWidget, suffix: str) -> None:
+    pictures = {each: picture_bytes(widget, each) for each in (".png", ".svg")}
+
+    def content(path: Path) -> bytes:
+        if path.suffix.lower() not in pictures:
+            raise InputError(f"A plot cannot be saved as {path.name}. End it in .png or .svg.")
+        return pictures[path.suffix.lower()]
+
+    _ask(widget, "plot", suffix, content)
+
+
+def ask_to_save_table(table: TextTable) -> None:
+    data = table_bytes(table)
+    _ask(table, "table", "csv", lambda _: data)
+
+
+def _ask(widget: QWidget, what: str, suffix: str, content: Callable[[Path], bytes]) -> None:
+    owner: QObject | None = widget
+    while owner is not None and not isinstance(getattr(owner, "workspace", None), Workspace):
+        owner = owner.parent()
+    workspace = getattr(owner, "workspace", None)
+    if workspace is None:
+        return
+
+    def save(path: Path) -> None:
+        write_new(path, content(path))
+        workspace.message.emit(f"Saved {path}", theme.Tone.GOOD)
+
+    name = re.sub(r"\W+", "-", widget.accessibleName().lower())[:60].strip("-") or what
+    choose_new_file(widget, workspace, f"Save the {what}", f"{name}.{suffix}", save)
