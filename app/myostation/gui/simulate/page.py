@@ -29,20 +29,6 @@ _VIEWS = {"stages": "Stages", "signal": "Signal", "gait": "Gait"}
 _SIDE_PX = 350
 
 
-class _Chart(Chart):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setMinimumSize(170, 170)
-
-    def show_figure(self, figure: Figure) -> None:
-        super().show_figure(figure)
-        # Even with prefixes off, pyqtgraph scales a figure's ticks by the range of the one before.
-        for side in ("left", "bottom"):
-            axis = self._plot.getAxis(side)
-            axis.setSIPrefixEnableRanges(())
-            axis.updateAutoSIPrefix()
-
-
 class SimulatePage(Page):
     """One preview is worked out at a time, on a thread, and always for the newest choices."""
 
@@ -116,7 +102,9 @@ class SimulatePage(Page):
             for chart in self.charts:
                 self._grid.removeWidget(chart)
                 chart.hide()
-            self._charts += (_Chart() for _ in range(count - len(self._charts)))
+            for _ in range(count - len(self._charts)):
+                self._charts.append(Chart())
+                self._charts[-1].setMinimumSize(170, 170)
             self.charts = self._charts[:count]
             across = -(-count // 2)
             for index, chart in enumerate(self.charts):

@@ -68,6 +68,8 @@ class Chart(QWidget):
         self._plot.clear()
         for side, text in (("bottom", figure.x_label), ("left", figure.y_label)):
             axis = self._plot.getAxis(side)
+            # With prefixes merely off, ticks are still scaled by the range of the last figure.
+            axis.setSIPrefixEnableRanges(())
             axis.enableAutoSIPrefix(False)
             axis.setPen(colours.border)
             axis.setTickPen(colours.border)

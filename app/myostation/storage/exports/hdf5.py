@@ -61,7 +61,8 @@ def _write_recording(file: h5py.File, job: Job) -> None:
     writer = SessionWriter(file)
     now = datetime.now().astimezone().isoformat(timespec="seconds")
     writer.add(VisitStarted(now, 0.0, __version__))
-    attributes = {"label": f"Converted from {recording.format}", "origin": "replayed"}
+    origin = "simulated" if recording.format == "simulated" else "replayed"
+    attributes = {"label": f"Converted from {recording.format}", "origin": origin}
     infos = tuple(info for info, _ in streams)
     writer.add(TrialStarted("1", min(s.start_s for s in signals), infos, attributes))
     for index, stream in enumerate(streams):
