@@ -55,31 +55,31 @@ def table_bytes(table: TextTable) -> bytes:
 
 
 def ask_to_save_picture(widget: QWidget, suffix: str) -> None:
-    pictures = {each: picture_bytes(widget, each) for each in (".png", ".svg")}
-
-    def content(path: Path) -> bytes:
-        if path.suffix.lower() not in pictures:
-            raise InputError(f"A plot cannot be saved as {path.name}. End it in .png or .svg.")
-        return pictures[path.suffix.lower()]
-
-    _ask(widget, "plot", suffix, content)
+    _ask(widget, "plot", suffix, lambda: {s: picture_bytes(widget, s) for s in (".png", ".svg")})
 
 
 def ask_to_save_table(table: TextTable) -> None:
-    data = table_bytes(table)
-    _ask(table, "table", "csv", lambda _: data)
+    _ask(table, "table", "csv", lambda: {".csv": table_bytes(table)})
 
 
-def _ask(widget: QWidget, what: str, suffix: str, content: Callable[[Path], bytes]) -> None:
-    owner: QObject | None = widget
-    while owner is not None and not isinstance(getattr(owner, "workspace", None), Workspace):
-        owner = owner.parent()
-    workspace = getattr(owner, "workspace", None)
+def _workspace_of(widget: QObject | None) -> Workspace | None:
+    while widget is not None and not hasattr(widget, "workspace"):
+        widget = widget.parent()
+    return getattr(widget, "workspace", None)
+
+
+def _ask(widget: QWidget, what: str, suffix: str, make: Callable[[], dict[str, bytes]]) -> None:
+    workspace = _workspace_of(widget)
     if workspace is None:
         return
+    # Made now, as the widget may be gone by the time a name is chosen; but never ahead of STOP.
+    contents = {} if workspace.is_live else make()
 
     def save(path: Path) -> None:
-        write_new(path, content(path))
+        if path.suffix.lower() not in contents:
+            endings = " or ".join(contents)
+            raise InputError(f"A {what} cannot be saved as {path.name}. End the name in {endings}.")
+        write_new(path, contents[path.suffix.lower()])
         workspace.message.emit(f"Saved {path}", theme.Tone.GOOD)
 
     name = re.sub(r"\W+", "-", widget.accessibleName().lower())[:60].strip("-") or what

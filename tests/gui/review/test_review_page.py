@@ -67,7 +67,10 @@ def test_a_recording_zooms_to_one_sample_and_a_region_is_measured_and_saved(user
 
     before = walk.read_bytes()
     (tmp_path / "raw.csv").write_bytes(before)
-    user.click(tab.save_statistics)
+    user.window.activateWindow()
+    assert QTest.qWaitForWindowActive(user.window)
+    tab.statistics.setFocus()
+    QTest.keyClick(tab.statistics, Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
     user.name_file(tmp_path / "raw.csv")
     assert "already exists" in user.message
     assert (tmp_path / "raw.csv").read_bytes() == before
@@ -180,6 +183,8 @@ def test_an_open_visit_is_reviewed_and_its_notes_follow_it_into_the_session(user
     user.click(tab.every)
     finish_work(user)
     assert [row[0] for row in tab.tables[1].rows] == ["1", "3"]
+    user.click(tab.add_visits)
+    assert "no other recorded visit" in user.message
     tab.comparison.choose("mvc")
     finish_work(user)
     assert "no MVC" in tab.notice.text()
@@ -196,6 +201,20 @@ def test_a_replay_is_one_click_from_review_and_a_bad_file_changes_nothing(user, 
     open_in_review(user, tmp_path / "empty.csv")
     assert "is empty" in user.message
     assert browser.title.text() == walk.name
+
+
+def test_files_named_by_their_load_are_compared_with_nothing_open(user, walk):
+    paths = [Path(shutil.copy(walk, walk.with_name(f"walk {kg} kg.txt"))) for kg in (0, 5)]
+    user.go("review")
+    tab = show_tab(user, "compare")
+    tab.comparison.choose("load")
+    user.click(tab.add_files)
+    user.name_file(walk.parent)
+    user.name_file(" ".join(f'"{path.name}"' for path in paths))
+    finish_work(user)
+    unloaded, loaded = tab.tables[1].rows
+    assert (unloaded[0], loaded[0]) == ("0", "5")
+    assert unloaded[2:] == loaded[2:]
 
 
 def test_metabolic_cost_comes_from_exports_less_standing(user, tmp_path):
