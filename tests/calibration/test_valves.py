@@ -64,6 +64,16 @@ def test_a_short_range_rules_the_test_out(visit):
 
 
 def test_the_virtual_valves_are_linear_and_the_arm_comes_down_gently(visit):
+    # The lift is timed to 60°, so the arm must coast on. It may not leave the narrowest range
+    # that the wizard accepts.
+    def allow(top_deg):
+        subject = visit.context.subject
+        limits = replace(subject.limits_for("elbow"), range_deg=(0.0, top_deg))
+        visit.update_subject(replace(subject, limits={"elbow": limits}))
+        return not Valves(visit.context, "elbow").obstacle()
+
+    assert not allow(84.0)
+    assert allow(85.0)
     wizard = Wizard(visit, Valves(visit.context, "elbow"))
     outcome = wizard.run()
     assert (outcome.grade, visit.status.state.is_live) == (Grade.GOOD, False)

@@ -1,19 +1,24 @@
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from myostation.control.constant_duty import ConstantDuty
 from myostation.control.controller import WearerState
 from myostation.control.limiter import limit_command
 from myostation.control.pneumatic import Pneumatic
+from myostation.control.sensors import Frozen
+from myostation.core.cue import Action, Cue
 from myostation.core.errors import SafetyError
 from myostation.core.joint_state import JointState
 from myostation.core.outputs import Mode, Output, SafeState
 from myostation.core.subject import Limits
-from tests.support.visits import assume, calibrate, virtual_visit
-from tests.validation.pneumatic import PUBLISHED, TASKS, count_turns, perform
+from myostation.devices.driver import Mishap
+from tests.support.visits import assume, calibrate, driver_of, virtual_visit
+from tests.validation.pneumatic import PUBLISHED, assistance
 
 LIMITS = Limits(8.0, 40.0, (0.0, 130.0), 200.0)
 VALVES = Output("valves", Mode.DUTY, 100.0, SafeState.VENT)
@@ -46,12 +51,36 @@ def test_the_published_law_is_the_papers_net_duty(context, biceps, triceps, net)
     assert duty(Pneumatic(context, PUBLISHED), biceps, triceps, math.nan) == pytest.approx(net)
 
 
-def test_the_default_law_rests_where_the_torque_matches_the_effort(context):
-    # A quarter of "weak" counts as "weak": a net duty of 25, and 25/80 of 40 Nm.
-    below, at, above = (duty(Pneumatic(context, {}), 21.3 / 4, 0, nm) for nm in (8, 12.5, 17))
-    assert below > 15
-    assert at == pytest.approx(0)
-    assert above < -15
+def settled(controller, *reading, seconds=10):
+    return [duty(controller, *reading) for _ in range(round(seconds / 0.005))][-1]
+
+
+def test_steady_effort_inflates_a_slack_muscle_and_extension_vents_a_taut_one(context):
+    controller = Pneumatic(context, {})
+    assert settled(controller, 33 / 4, 0, 0) > 15
+    assert abs(settled(controller, 21.3 / 4, 0, 20)) < 15
+    assert settled(controller, 0, 18.3 / 4, 20) < -15
+
+
+@pytest.mark.parametrize(("torque_nm", "most"), [(12, 0), (14, -15)])
+def test_no_effort_inflates_beyond_the_most_support(context, torque_nm, most):
+    controller = Pneumatic(context, {"support_nm": 12})
+    assert max(duty(controller, 99, 0, torque_nm) for _ in range(500)) <= most
+
+
+def test_a_wearer_who_lets_go_is_let_down_within_five_seconds(context):
+    controller = Pneumatic(context, {})
+    settled(controller, 33 / 4, 0, 15)
+    assert settled(controller, 0, 0, 15, seconds=5) < -50
+
+
+@given(st.floats(-500, 500), st.floats(-5000, 5000), st.floats(0, 50))
+def test_motion_alone_never_inflates(context, speed, acceleration, triceps):
+    controller = Pneumatic(context, {})
+    settled(controller, 0, triceps, seconds=0.1)
+    joint = JointState(60.0, speed, acceleration, 5.0)
+    state = WearerState({"biceps": 0, "triceps": 0}, {"elbow": joint}, active=True)
+    assert controller.step(state, 0.005)["elbow"] <= 0
 
 
 @pytest.mark.parametrize("law", ["following", "published"])
@@ -105,15 +134,73 @@ def test_no_limit_hinders_venting_or_adds_air(wanted, angle, speed, ramp):
     assert sent <= 0 or (angle < 130 and speed < 200)
 
 
-def test_turns_tell_an_overshoot_from_an_oscillation():
-    assert [count_turns(a) for a in ([-3, 0, -1], [0, 4, 0, 1], [0, 4, -3, 2, -1])] == [0, 1, 3]
+@pytest.mark.parametrize(
+    ("reading_nm", "sent", "frozen"),
+    [(9, 40, True), (9, -40, True), (9, 10, False), (0, -40, False)],
+)
+def test_a_steady_torque_is_suspect_only_while_air_should_change_it(reading_nm, sent, frozen):
+    watch = Frozen()
+    for _ in range(20):
+        watch.update_valves(reading_nm, sent, 0.01)
+    assert watch.lasting == frozen
 
 
-def test_the_muscle_takes_the_load_of_a_slow_swing_without_overshoot(tmp_path):
-    visit = virtual_visit(tmp_path / "visit.h5", seed=1)
-    calibrate(visit, "exertion", "elbow", effort_s=2, rest_s=0)
-    alone, helped = (perform(visit, TASKS["Slow swing"], 4, s) for s in (None, {}))
+@pytest.mark.parametrize("place", [1, 0.5, 99])
+def test_the_valve_test_refuses_a_joint_without_valves(context, place):
+    assert "Choose 0 (elbow)" in ConstantDuty.obstacle(context, {"joint": place})
+    assert not ConstantDuty.obstacle(context, {"joint": 0})
+
+
+def test_without_a_torque_sensor_only_the_published_law_arms(tmp_path):
+    visit = virtual_visit(tmp_path / "visit.h5")
+    visit.notify(Cue(Action.RELAX))
+    visit.rewire(
+        replace(visit.rig, joints=tuple(replace(j, torque="") for j in visit.layout.joints))
+    )
+    visit.wait(1.0)
+    assume(visit, "exertion", TABLE_2, "elbow")
+    visit.set_controller("pneumatic")
+    with pytest.raises(SafetyError, match=r"Cannot arm.*torque"):
+        visit.arm()
+    visit.set_controller("pneumatic", PUBLISHED)
+    visit.arm()
+    assert visit.status.state.is_live
     visit.close()
-    assert helped.peak_mv < 0.4 * alone.peak_mv
-    assert helped.overshoot_deg < 5
-    assert helped.turns <= 1
+
+
+@pytest.fixture(scope="module")
+def mapping(tmp_path_factory):
+    visit = virtual_visit(tmp_path_factory.mktemp("mapping") / "visit.h5", seed=1)
+    calibration = calibrate(visit, "exertion", "elbow", effort_s=2, rest_s=0)
+    visit.close()
+    return calibration.parameters
+
+
+@pytest.fixture
+def visit(tmp_path, mapping):
+    visit = virtual_visit(tmp_path / "visit.h5", seed=1)
+    assume(visit, "exertion", mapping, "elbow")
+    yield visit
+    visit.close()
+
+
+def test_a_frozen_torque_reading_stops_assistance_and_vents(visit):
+    visit.notify(Cue(load_kg=4))
+    visit.set_controller("pneumatic")
+    visit.wait(1.0)
+    visit.arm()
+    visit.start()
+    visit.wait(2.0)
+    assert not visit.status.fault
+    visit.notify(Mishap("flat", "elbow torque"))
+    visit.wait(0.5)
+    assert "torque sensor does not follow the valves" in visit.status.fault
+    visit.wait(1.5)
+    assert driver_of(visit).plant.truth.actuator_torque_nm["elbow"] < 0.5
+
+
+def test_the_muscle_takes_the_load_of_an_interrupted_swing_without_overshoot(visit):
+    _, row = assistance(visit, "interrupted", 5)
+    assert row.peak_reduction_percent >= 60
+    assert row.assisted.overshoot_deg < 5
+    assert row.assisted.oscillations == 0

@@ -45,6 +45,15 @@ class ConstantDuty(Controller):
     def needs(cls, context: Context, settings: Settings) -> tuple[str, ...]:
         return ()
 
+    @classmethod
+    def obstacle(cls, context: Context, settings: Settings) -> str:
+        place, driven = settings.get("joint", 0), cls.joints(context)
+        places = {i: j.name for i, j in enumerate(context.layout.joints) if j in driven}
+        if place in places:
+            return ""
+        choices = " or ".join(f"{i} ({name})" for i, name in places.items())
+        return f"Joint {place:g} of this rig has no valves. Choose {choices or 'another rig'}."
+
     def begin(self) -> None:
         self._time_s = 0.0
         self._shut_s = SETTLE_S + float(self.settings["rise_s"])

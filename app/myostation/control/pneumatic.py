@@ -9,33 +9,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from myostation.calibration.context import Context
-from myostation.calibration.exertion.duty import IDLE_DUTY, MAX_NET_DUTY
+from myostation.calibration.exertion.duty import MAX_NET_DUTY
 from myostation.calibration.exertion.live import JointExertion
 from myostation.control.controller import Controller, Eased, WearerState
+from myostation.control.following import Following
 from myostation.core.errors import SafetyError
-from myostation.core.joint_state import JointState
 from myostation.core.layout import Joint
 from myostation.core.options import Choice, Number, Settings
 from myostation.core.outputs import Mode
-
-_DUTY_PER_NM = 5.0
-_DUTY_PER_DEG_PER_S = 0.4
-"""Feeds a part of the air that the motion itself takes. All of it would let the arm run on."""
-_DUTY_PER_DEG_PER_S2 = 0.12
-"""Force is the integral of duty, so it is acceleration that damps."""
-
-
-def following_duty(net_duty: float, support_nm: float, joint: JointState) -> float:
-    """The duty that brings the muscle's torque to the net duty's share of `support_nm`."""
-    # A muscle only pulls: a negative reading is the wearer pressing on a lock or a stop.
-    error_nm = net_duty / MAX_NET_DUTY * support_nm - max(joint.actuator_torque_nm, 0.0)
-    duty = (
-        _DUTY_PER_NM * error_nm
-        + _DUTY_PER_DEG_PER_S * joint.velocity_deg_per_s
-        - _DUTY_PER_DEG_PER_S2 * joint.acceleration_deg_per_s2
-    )
-    # The valves' dead zone keeps a hold quiet, but must not trap air that nobody asks for.
-    return duty - IDLE_DUTY * (1 - min(max(net_duty / IDLE_DUTY, 0.0), 1.0))
 
 
 class Pneumatic(Controller):
@@ -68,7 +49,7 @@ class Pneumatic(Controller):
             60,
             "Nm",
             1,
-            "The torque asked for at a net duty of 80, where effort sets the force.",
+            "Where effort sets the force, it vents above this. The torque limit is for motors.",
         ),
     )
 
@@ -92,7 +73,14 @@ class Pneumatic(Controller):
     def needs(cls, context: Context, settings: Settings) -> tuple[str, ...]:
         return tuple(f"exertion:{joint.name}" for joint in cls.joints(context))
 
+    @classmethod
+    def sensed_joints(cls, context: Context, settings: Settings) -> tuple[str, ...]:
+        if settings.get("law") == "published":
+            return ()
+        return tuple(joint.name for joint in cls.joints(context))
+
     def begin(self) -> None:
+        self._laws = {joint.name: Following() for joint in self._joints}
         self._eased = [Eased(value) for value in self._set_values()]
         for exertion in self._maps.values():
             exertion.reset()
@@ -101,8 +89,9 @@ class Pneumatic(Controller):
         return {"net_duty": dict(self._net_duties)}
 
     def step(self, state: WearerState, dt_s: float) -> Mapping[str, float]:
+        # Half the usual pace, as the two laws may ask for opposite ends of the duty range.
         gain, support_nm, following = (
-            eased.towards(value, dt_s)
+            eased.towards(value, dt_s / 2)
             for eased, value in zip(self._eased, self._set_values(), strict=True)
         )
         duties = {}
@@ -111,7 +100,7 @@ class Pneumatic(Controller):
             # However low the rate, the wearer must be able to vent.
             envelopes |= {m: max(gain, 1.0) * state.envelopes[m] for m in joint.negative}
             duty = self._net_duties[joint.name] = self._maps[joint.name].net_duty(envelopes)
-            closed = following_duty(duty, support_nm, state.joints[joint.name])
+            closed = self._laws[joint.name].duty(duty, support_nm, state.joints[joint.name], dt_s)
             if math.isfinite(closed):
                 duty += following * (closed - duty)
             elif state.active and self.settings["law"] == "following":

@@ -2,6 +2,7 @@
 
 import math
 
+from myostation.calibration.exertion.duty import IDLE_DUTY
 from myostation.core.joint_state import JointState
 from myostation.core.subject import Limits
 
@@ -28,11 +29,12 @@ class Doubt:
 
 
 class Frozen:
-    """Tells when a torque sensor gives one reading for long, whatever the motor is told."""
+    """Tells when a torque sensor gives one reading for long, whatever the actuator is told."""
 
     AFTER_S = 0.15
     _SHARE = 0.05
     """Of the torque limit. A smaller command may be lost in the drive's friction."""
+    _SLACK_NM = 1.0
 
     def __init__(self) -> None:
         self._reading_nm = math.nan
@@ -40,6 +42,14 @@ class Frozen:
 
     def update(self, reading_nm: float, sent_nm: float, limits: Limits, dt_s: float) -> None:
         ignored = abs(sent_nm - reading_nm) > self._SHARE * limits.torque_nm
+        self._count(reading_nm, ignored, dt_s)
+
+    def update_valves(self, reading_nm: float, sent_duty: float, dt_s: float) -> None:
+        """Air that passes a valve must show, unless the muscle is already slack."""
+        venting = sent_duty <= -IDLE_DUTY and reading_nm > self._SLACK_NM
+        self._count(reading_nm, venting or sent_duty > IDLE_DUTY, dt_s)
+
+    def _count(self, reading_nm: float, ignored: bool, dt_s: float) -> None:
         same = reading_nm == self._reading_nm
         self._reading_nm = reading_nm
         self._since_s = self._since_s + dt_s * ignored if same else 0.0

@@ -58,11 +58,12 @@ class Guard:
     def watch(self, live: bool, dt_s: float) -> None:
         """Call after each control step."""
         wearer = self._pipeline.wearer
-        # A valve's duty says nothing of what the sensor should read.
-        live = live and self._by_torque
         for joint, (limits, frozen) in self._sensed.items():
             reading_nm = wearer.joints[joint].actuator_torque_nm if live else math.nan
-            frozen.update(reading_nm, wearer.sent.get(joint, 0.0), limits, dt_s)
+            if self._by_torque:
+                frozen.update(reading_nm, wearer.sent.get(joint, 0.0), limits, dt_s)
+            else:
+                frozen.update_valves(reading_nm, wearer.sent.get(joint, 0.0), dt_s)
 
     def hazard(self) -> str:
         return self._links.hazard() or self._electrode_problem() or self._sensor_problem()
@@ -100,5 +101,6 @@ class Guard:
             if math.isnan(state.actuator_torque_nm):
                 return f"The {joint} torque is not being measured. Check its sensor and unit."
             if frozen.lasting:
-                return f"The {joint} torque sensor does not follow the motor. Check the sensor."
+                drive = "motor" if self._by_torque else "valves"
+                return f"The {joint} torque sensor does not follow the {drive}. Check the sensor."
         return ""
