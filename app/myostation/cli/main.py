@@ -7,6 +7,7 @@ import argparse
 import importlib
 import json
 import multiprocessing
+import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -24,6 +25,8 @@ _COMMANDS = {
     "fit": "fit a torque model, a limb or an exertion map",
     "assist": "calibrate a virtual rig, then do a task unassisted and assisted",
     "simulate": "write simulated surface EMG to a file",
+    "report": "write a visit's report as a PDF",
+    "batch": "analyse a folder of sessions into one table",
 }
 REFUSED = 2
 INTERRUPTED = 130
@@ -72,6 +75,9 @@ def _print(text: str) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # A Windows program without a console has neither.
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: PTH123, SIM115
     try:
         return _dispatch(list(sys.argv[1:] if argv is None else argv))
     except MyoStationError as error:

@@ -36,6 +36,8 @@ class Calibration:
     """What it rests on (channels, electrodes, other calibrations). A change makes it stale."""
     joint: str = ""
     """Empty where it covers the whole rig."""
+    exhibits: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """The plots and tables that it was accepted on, for reports. JSON values only."""
 
     @property
     def key(self) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 from myostation.calibration.context import Context
 from myostation.calibration.drive import Drive
+from myostation.calibration.exhibits import exhibits_of
 from myostation.calibration.fuzzy.binding import rules_in_force
 from myostation.calibration.fuzzy.checks import require_sound
 from myostation.calibration.fuzzy.rule_text import to_toml
@@ -179,7 +180,7 @@ class Visit:
 
     def renew_electrodes(self) -> None:
         self._set_context(electrodes=_token())
-        self.note("setting", "The electrodes were placed anew.")
+        self.note("setting", "The electrodes were placed anew.", self.context.basis(["electrodes"]))
 
     def rewire(self, rig: Rig) -> None:
         self._call(m.Rewire(rig))
@@ -195,7 +196,9 @@ class Visit:
 
     def _set_context(self, **changes: Any) -> None:
         context = replace(self.context, **changes)
-        self._call(m.SetContext(context))
+        # The control loop has no use for plots, and no time to unpack them.
+        lean = {key: replace(c, exhibits={}) for key, c in context.calibrations.items()}
+        self._call(m.SetContext(replace(context, calibrations=lean)))
         self.context = context
 
     def accept(self, protocol: Protocol, outcome: Outcome, trials: Sequence[str]) -> Calibration:
@@ -224,6 +227,7 @@ class Visit:
             trials=tuple(trials),
             basis=protocol.context.basis(protocol.rests_on()),
             joint=protocol.joint,
+            exhibits=exhibits_of(outcome),
         )
 
     def reuse_obstacle(self, calibration: Calibration) -> str:

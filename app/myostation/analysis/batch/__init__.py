@@ -1,0 +1,1 @@
+"""One analysis over a folder of sessions, into one table."""

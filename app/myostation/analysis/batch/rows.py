@@ -1,0 +1,85 @@
+"""One session as rows of the table. This is what a worker runs."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from myostation.core.errors import MyoStationError
+from myostation.storage.exports.labels import cell
+
+HEADER = (
+    *("session", "subject", "start_time", "rig", "origin"),
+    *("trial", "label", "condition", "load_kg", "interrupted"),
+    *("channel", "kind", "measure", "value", "unit"),
+)
+_TEST_SCORES = {
+    "peak_reduction_percent": "%",
+    "mean_reduction_percent": "%",
+    "tracking_rmse_deg": "deg",
+    "unassisted_tracking_rmse_deg": "deg",
+    "overshoot_deg": "deg",
+    "oscillations": "",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Analysed:
+    lines: bytes = b""
+    rows: int = 0
+    problem: str = ""
+    """Why the file gave no rows."""
+
+
+CRASHED = Analysed(problem="It ended the process that read it. Open another copy of it.")
+
+
+def analyse(path: Path, name: str, beat: Callable[[float], object] = lambda _: None) -> Analysed:
+    """Whatever the file holds, the answer is its rows or its problem."""
+    text, count = io.StringIO(), 0
+    try:
+        writer = csv.writer(text)
+        for row in _rows(path, name, beat):
+            writer.writerow(map(_cell, row))
+            count += 1
+    except MyoStationError as error:
+        return Analysed(problem=str(error))
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        return Analysed(problem=f"It cannot be analysed ({cause}). Open another copy of it.")
+    return Analysed(text.getvalue().encode("utf-8", "replace"), count)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return f"{value:.9g}" if math.isfinite(value) else ""
+    return "" if value is None else cell(str(value))
+
+
+def _rows(path: Path, name: str, beat: Callable[[float], object]) -> Iterator[tuple[Any, ...]]:
+    # Only the workers need SciPy, which takes a second to load.
+    from myostation.analysis.measures import UNITS, measure_trials
+    from myostation.storage.session_reader import read_session
+
+    session = read_session(path)
+    visit = (name, session.subject.get("code"), session.start_time, session.rig.get("name"))
+    origin = session.rig.get("origin")
+    for measured in measure_trials(path, session, beat):
+        trial, given = measured.trial, measured.trial.attributes
+        about = (*visit, given.get("origin", origin), trial.id)
+        about += (*map(given.get, ("label", "condition", "load_kg")), trial.interrupted)
+        for each in measured.channels:
+            channel = each.channel
+            for measure, value in each.values.items():
+                unit = UNITS.get(measure, channel.unit)
+                yield (*about, channel.name, channel.kind, measure, value, unit)
+    for test in session.calibrations:
+        if test.kind == "assistance":
+            about = (*visit, origin, test.id, test.method, "test", test.scores.get("load_kg"))
+            for measure, unit in _TEST_SCORES.items():
+                yield (*about, False, "", "", measure, test.scores.get(measure), unit)

@@ -1,0 +1,1 @@
+"""A visit as a PDF. It needs neither Qt nor a display."""
