@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGu
 from PySide6.QtWidgets import QApplication, QFrame, QMainWindow, QMenu, QStackedWidget, QToolButton
 
 from myostation import __version__
+from myostation.core.paths import resource
 from myostation.gui import theme
 from myostation.gui.connecting import Connector
 from myostation.gui.dialogs.export import choose_and_export
@@ -24,6 +25,7 @@ from myostation.gui.pages.page import Page
 from myostation.gui.pages.review import ReviewPage
 from myostation.gui.pages.signals import SignalsPage
 from myostation.gui.pages.subject import SubjectPage
+from myostation.gui.report import BatchDialog, choose_and_report
 from myostation.gui.simulate.page import SimulatePage
 from myostation.gui.strips import ReplayStrip, TaskStrip
 from myostation.gui.toast import Toast
@@ -133,6 +135,8 @@ class MainWindow(QMainWindow):
         add(file, "Try the &demo", "", connector.start_demo)
         file.addSeparator()
         add(file, "&Export…", "Ctrl+E", lambda: choose_and_export(self, workspace))
+        add(file, "Re&port on a session…", "", lambda: choose_and_report(self, workspace))
+        add(file, "&Analyse a folder…", "", lambda: BatchDialog(self, workspace).open())
         file.addSeparator()
         add(file, "&Quit", "Ctrl+Q", self.close)
         visit = self.menuBar().addMenu("V&isit")
@@ -151,9 +155,12 @@ class MainWindow(QMainWindow):
         add(help_menu, "&About", "", self._about)
 
     def _about(self) -> None:
+        gathered = resource("licences")  # Only an installer carries other people's software.
+        licences = gathered if gathered.is_dir() else resource("manual", "licences.md")
         self.workspace.message.emit(
             f"MyoStation {__version__}, under the MIT licence. Research software, not a medical "
-            f"device. Your data is in {self.workspace.store.home}",
+            f"device. It uses Qt under the LGPL-3: for that and the other licences, see {licences}"
+            f"\nYour data is in {self.workspace.store.home}",
             Tone.ACCENT,
         )
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QImage, QPainter, QWheelEvent
+from PySide6.QtGui import QDesktopServices, QImage, QPainter, QWheelEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -156,7 +156,9 @@ def test_every_view_draws_and_a_plot_saves_as_png_and_svg(user, walk, tmp_path):
     assert "Frequency (Hz)" in "".join(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())
 
 
-def test_an_open_visit_is_reviewed_and_its_notes_follow_it_into_the_session(user):
+def test_an_open_visit_is_reviewed_and_its_notes_follow_it_into_the_session(user, monkeypatch):
+    shown = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", shown.append)
     user.add_subject()
     user.start_demo()
     for user.workspace.plan.load_kg in (1.0, 3.0):
@@ -168,6 +170,8 @@ def test_an_open_visit_is_reviewed_and_its_notes_follow_it_into_the_session(user
     assert browser.origin.text() == "Simulated"
     snapshot = browser.selection.source.stored_at
     QTest.keyClicks(browser.sidebar.note, "Tired")
+    user.click(browser.report)
+    assert [Path(url.toLocalFile()) for url in shown] == [session.with_suffix(".pdf")]
     user.click(browser.back)
     user.click(page.finish)
     finish_work(user)

@@ -9,6 +9,7 @@ from myostation.analysis.review.source import Source
 from myostation.gui.dialogs.export import ExportDialog
 from myostation.gui.dialogs.import_choices import ImportChoices
 from myostation.gui.layouts import column, row
+from myostation.gui.report import make_report
 from myostation.gui.review.analyse_tab import AnalyseTab
 from myostation.gui.review.compare_tab import CompareTab
 from myostation.gui.review.metabolic_tab import MetabolicTab
@@ -48,11 +49,13 @@ class Browser(QWidget):
         self.back = Button("This visit")
         self.back.setToolTip("Back to the open visit, to export or finish it")
         self.open, self.export = Button("Open…", "", "folder"), Button("Export…", "", "export")
+        self.report = Button("Report", "primary")
+        self.report.setToolTip("Write a PDF of the visit beside its session, and open it")
         self.empty = EmptyState("review", "", "", "Open a session or recording…")
         self._pages = QStackedLayout()
         for page in (self.empty, self.signals, self.analyse, self.compare, self.metabolic):
             self._pages.addWidget(page)
-        buttons = row(self.back, self.open, self.export, spacing=6)
+        buttons = row(self.back, self.open, self.export, self.report, spacing=6)
         heading = row(self.tabs, self.origin, (self.title, 1), buttons)
         body = row(self.sidebar, (self._pages, 1))
         self.setLayout(column(heading, self.warnings, (body, 1), spacing=10))
@@ -62,6 +65,7 @@ class Browser(QWidget):
         self.open.clicked.connect(self.open_wanted)
         self.empty.activated.connect(self.open_wanted)
         self.export.clicked.connect(self._export)
+        self.report.clicked.connect(self._report)
         self.show_source(None)
 
     @property
@@ -91,6 +95,8 @@ class Browser(QWidget):
         busy = self.workspace.busy()
         self.open.set_blocker(busy)
         self.export.set_blocker(busy or ("" if self.selection.source else "Open a file first."))
+        is_session = self.selection.source is not None and self.selection.source.is_session
+        self.report.set_blocker(busy or ("" if is_session else "Open a session first."))
         for tab in (self.signals, self.analyse, self.compare, self.metabolic):
             tab.refresh()
 
@@ -117,6 +123,11 @@ class Browser(QWidget):
         if source.stored_at != source.path:
             copy_annotations(source.path, source.stored_at)
         return source.stored_at
+
+    def _report(self) -> None:
+        self.sidebar.keep_note()
+        if source := self.selection.source:
+            make_report(self, self.workspace, source.stored_at, source.path)
 
     def _export(self) -> None:
         with self.workspace.attempt():
