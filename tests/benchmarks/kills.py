@@ -1,33 +1,202 @@
-"""SIGKILL at seeded random moments while the real window assists: what is lost, and left."""
+"""SIGKILL at seeded random moments of recording, a wizard, saving and export, and then recovery.
+
+The window, the engine or both are killed. The device is emulated on a pty.
+"""
 
 import argparse
+import contextlib
+import itertools
+import multiprocessing
 import os
 import random
+import shutil
+import signal
 import tempfile
+import time
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from types import SimpleNamespace
 
-from tests.support.processes import kill_while_assisting
+import h5py
+import numpy as np
+
+from myostation.storage.exports import FORMATS
+from myostation.storage.formats import read_recording
+from myostation.storage.session import finish_session, read_session
+from myostation.storage.subjects import SubjectStore
+from tests.support import doomed_window
+from tests.support.doomed_window import BULK, CHANNELS, PLANT, export_into
+from tests.support.processes import RATE_HZ, eventually, family_of, shared_memory_of
+from tests.support.pty_device import PtyDevice
+from tests.support.visits import SUBJECT
+
+MOST_LOST_S = 0.25
+WITHIN_S = {"recording": 1.0, "wizard": 3.5, "saving": 0.4, "export": 0.5}
+"""The kill comes at most this long after the stage begins."""
+ENGINE_ENDS_S = 0.05
+"""Saving begins by closing the engine, which so can be killed only at the start."""
+CASES = list(itertools.product(("window", "engine", "both"), WITHIN_S))
+
+
+class Round:
+    def __init__(self, device, job):
+        self.device, self.job, self.reports = device, job, []
+        self.window, self._pipe = doomed_window.start(device.port, job)
+
+    def close(self):
+        for pid in family_of(self.window):
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+        os.waitpid(self.window, 0)
+        self._pipe.close()
+
+    def told(self, what, before_s=np.inf):
+        with contextlib.suppress(EOFError):
+            while self._pipe.poll():
+                self.reports.append(self._pipe.recv())
+        bugs = [value for kind, _, value in self.reports if kind == "bug"]
+        assert not bugs, bugs[0]
+        return [v for kind, time_s, v in self.reports if kind == what and time_s < before_s]
+
+    def kill(self, victims, after_s):
+        assert eventually(lambda: self.told("connected"), 60), "It never connected."
+        ((engine, self.session),) = self.told("connected")
+        memory = shared_memory_of(self.window)
+        while not self.told("begun"):
+            assert self._pipe.poll(60), "The stage never began."
+        time.sleep(after_s)
+        self.assisting = self.device.state().enabled
+        pids = {"window": [self.window], "engine": [engine], "both": [engine, self.window]}[victims]
+        living, self.killed_s = family_of(self.window), time.perf_counter()
+        for pid in (pid for pid in pids if pid in living):
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+        self.sent = self.device.state().samples_sent["emg"]
+        assert eventually(lambda: not self.device.state().enabled), "The device is still enabled."
+        state = self.device.state()
+        assert state.torque_nm == 0
+        self.safe_after_s = state.safe_since_s - self.killed_s if self.assisting else 0.0
+        assert eventually(lambda: not family_of(self.window), 30), "A process is left."
+        assert not any(name.exists() for name in memory), "Shared memory is left."
+        return any(pid in living for pid in pids) and not self.told("finished", self.killed_s)
+
+    def recover(self):
+        store = SubjectStore(self.job.home)
+        waiting = store.interrupted()
+        assert not (waiting and self.told("finished")), "The window did not save the session."
+        for session in waiting:
+            finish_session(session)
+        assert store.visits(SUBJECT.code) == [self.session]
+        assert not store.problems(), store.problems()
+        assert not list(self.session.parent.glob("*.journal*")), "A journal is left."
+        assert not list(self.session.parent.glob(".*.partial")), "A temporary file is left."
+        ids = {each.id for each in store.calibrations(SUBJECT.code)}
+        assert ids >= {each.id for each in self.told("accepted")}, "A calibration is not stored."
+        ids = {each.id for each in read_session(self.session).calibrations}
+        due = self.told("accepted", self.killed_s - MOST_LOST_S)
+        assert ids >= {each.id for each in due}, "The session lacks a calibration."
+        self.accepted = len(self.told("accepted"))
+
+    def lost_s(self):
+        """Of the trials that the window had seen begin. Every stored value must be exact."""
+        lost = 0
+        with h5py.File(self.session) as file:
+            for trial in {each.id: each for each in self.told("trial")}.values():
+                first = 0 if trial.label == BULK else round(trial.start_s * RATE_HZ)
+                streams = file["trials"].get(f"{trial.id}/streams", {})
+                emg = next((s[()] for s in streams.values() if s.shape[1] == CHANNELS), [])
+                if len(emg):
+                    np.testing.assert_array_equal(emg, PLANT.emg_mv(first, len(emg)))
+                whole = not trial.running or not file["trials"].get(trial.id, file).attrs.get(
+                    "interrupted", True
+                )
+                lost += max((trial.samples if whole else self.sent - first) - len(emg), 0)
+        return lost / RATE_HZ
+
+    def check_exports(self, expected):
+        """What has its final name is whole, and the export that was cut short can be repeated."""
+        assert all(target.exists() for target in self.told("exported"))
+        folders = sorted((self.job.home / "exports").glob("*"), key=lambda path: int(path.name))
+        for folder in folders:
+            for target in folder.glob(expected.name):
+                assert content_of(target) == content_of(expected), f"{target} is not whole."
+        for folder in folders[-1:]:
+            target = export_into(folder, self.job.source, self.job.key)
+            assert content_of(target) == content_of(expected)
+            assert not list(folder.glob(".*")), "A temporary folder is left."
+
+
+def content_of(target):
+    if target.is_dir():
+        return {p.relative_to(target): p.read_bytes() for p in target.rglob("*") if p.is_file()}
+    return [signal.values.tobytes() for signal in read_recording(target).signals]
+
+
+def play(device, folder, victims, stage, chance):
+    """One round. The first one's session is what later rounds export."""
+    within_s = ENGINE_ENDS_S if (victims, stage) == ("engine", "saving") else WITHIN_S[stage]
+    after_s, key = chance.uniform(0, within_s), chance.choice(list(FORMATS))
+    job = SimpleNamespace(stage=stage, key=key, home=folder / "home", source=folder / "source.h5")
+    try:
+        with contextlib.closing(Round(device, job)) as game:
+            in_time = game.kill(victims, after_s)
+            game.recover()
+            lost_s = game.lost_s()
+            assert lost_s <= MOST_LOST_S, f"{lost_s:.3f} s were lost."
+            if stage == "export":
+                game.check_exports(export_into(folder / "expected", job.source, key))
+            if not job.source.exists():
+                shutil.copy(game.session, job.source)
+    finally:
+        shutil.rmtree(job.home, ignore_errors=True)
+    return SimpleNamespace(
+        in_time=in_time,
+        lost_s=lost_s,
+        safe_after_s=game.safe_after_s,
+        assisting=game.assisting,
+        accepted=game.accepted,
+    )
+
+
+def series(seed, kills):
+    """Each round as (stage, outcome or None). A kill after its victim's end does not count."""
+    rounds, chance = [], random.Random(seed)
+    with tempfile.TemporaryDirectory() as folder, PtyDevice(CHANNELS, RATE_HZ) as device:
+        while len(rounds) < kills:
+            victims, stage = CASES[len(rounds) % len(CASES)]
+            try:
+                outcome = play(device, Path(folder), victims, stage, chance)
+                verdict = f"{1000 * outcome.lost_s:.0f} ms lost" if outcome.in_time else "too late"
+            except Exception:
+                outcome, verdict = None, f"FAILED\n{traceback.format_exc()}"
+            print(f"{seed}/{len(rounds)}: {victims}, {stage}: {verdict}", flush=True)
+            if outcome is None or outcome.in_time:
+                rounds.append((stage, outcome))
+    return rounds
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=1, help="series that run side by side")
     args = parser.parse_args()
-    moments = random.Random(args.seed)
-    print(f"Load average {os.getloadavg()[0]:.1f}")
-    for victims in ("window", "engine", "both", "group"):
-        outcomes = []
-        for _ in range(args.rounds):
-            with tempfile.TemporaryDirectory() as home:
-                os.environ["MYOSTATION_HOME"] = home
-                outcomes.append(kill_while_assisting(victims, moments.uniform(0.1, 2.0), 16))
-        print(
-            f"{victims}, worst of {args.rounds}: "
-            f"{1000 * max(each.lost_s for each in outcomes):.0f} ms lost, "
-            f"safe after {1000 * max(each.safe_after_s for each in outcomes):.0f} ms, "
-            f"{sum(len(each.leftovers) for each in outcomes)} processes or segments left",
-            flush=True,
-        )
+    jobs = range(args.jobs)
+    shares = [len(range(job, args.kills, args.jobs)) for job in jobs]
+    with ProcessPoolExecutor(args.jobs, multiprocessing.get_context("fork")) as pool:
+        rounds = list(itertools.chain(*pool.map(series, [args.seed + j for j in jobs], shares)))
+    for stage in WITHIN_S:
+        if own := [outcome for name, outcome in rounds if name == stage and outcome]:
+            print(
+                f"{stage}: {len(own)} recovered, {sum(o.assisting for o in own)} while assisting, "
+                f"{sum(o.accepted for o in own)} calibrations kept; at worst "
+                f"{1000 * max(o.lost_s for o in own):.0f} ms lost, "
+                f"safe after {1000 * max(o.safe_after_s for o in own):.0f} ms"
+            )
+    failures = sum(outcome is None for _, outcome in rounds)
+    print(f"{failures} of {len(rounds)} failed. Load average {os.getloadavg()[1]:.1f}")
+    raise SystemExit(failures > 0)
 
 
 if __name__ == "__main__":

@@ -11,12 +11,10 @@ import time
 
 from PySide6.QtCore import QEventLoop, QSocketNotifier, QTimer
 
-from myostation.core.layout import Joint
-from myostation.devices.rig import DeviceSpec, Rig
 from myostation.gui import application
 from myostation.gui.main_window import MainWindow
-from tests.support.bench_plant import ACTIVE_MV
-from tests.support.visits import SUBJECT, assume_mvc
+from tests.support.bench_rig import assume_bench_mvc, bench_rig
+from tests.support.visits import SUBJECT
 
 GIL_HOLD_S = 0.5
 
@@ -27,28 +25,25 @@ def run_for(seconds):
     loop.exec()
 
 
-def _run_until(condition, explain):
-    deadline_s = time.monotonic() + 60
+def run_until(condition, explain, seconds=60):
+    deadline_s = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline_s, explain()
         run_for(0.02)
 
 
 def start_assisting(window, port, channels):
-    """Every channel but the last flexes the elbow, so all are watched and the torque is not 0."""
-    *flexors, extensor = names = [f"emg{n + 1}" for n in range(channels)]
-    joint = Joint("elbow", "angle", "torque", tuple(flexors), (extensor,), outputs=("motor",))
-    rig = Rig("bench", (DeviceSpec("bench", f"serial:{port}"),), joints=(joint,))
+    rig = bench_rig(f"serial:{port}", channels)
     workspace = window.workspace
     workspace.store.save(SUBJECT)
     workspace.connect_rig(rig, SUBJECT)
-    _run_until(lambda: workspace.task is None, lambda: "It never connected.")
+    run_until(lambda: workspace.task is None, lambda: "It never connected.")
     visit = workspace.visit
     assert visit, window.notices.message.text()
-    assume_mvc(visit, **{**dict.fromkeys(names, 2 * ACTIVE_MV), extensor: 8 * ACTIVE_MV})
+    assume_bench_mvc(visit)
     workspace.changed.emit()
     run_for(0.2)
-    _run_until(lambda: not visit.status.obstacles, lambda: visit.status.obstacles)
+    run_until(lambda: not visit.status.obstacles, lambda: visit.status.obstacles)
     visit.arm()
     visit.start()
     return visit

@@ -35,6 +35,22 @@ def stream_of(session, name):
         return trial["streams"][name][()]
 
 
+def family_of(leader):
+    """The living processes of the session that `leader` began."""
+    pids = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):
+            state, _, _, session = stat.read_text().rpartition(")")[2].split()[:4]
+            if int(session) == leader and state != "Z":
+                pids.append(int(stat.parent.name))
+    return pids
+
+
+def shared_memory_of(leader):
+    maps = "".join(Path(f"/proc/{pid}/maps").read_text() for pid in family_of(leader))
+    return {Path(word) for word in maps.split() if word.startswith("/dev/shm/")}
+
+
 class Program(subprocess.Popen):
     """`python -m ...` as the leader of a session, which all its descendants then belong to."""
 
@@ -57,17 +73,10 @@ class Program(subprocess.Popen):
         super().__exit__(*error)
 
     def family(self):
-        pids = []
-        for stat in Path("/proc").glob("[0-9]*/stat"):
-            with contextlib.suppress(OSError):
-                state, _, _, session = stat.read_text().rpartition(")")[2].split()[:4]
-                if int(session) == self.pid and state != "Z":
-                    pids.append(int(stat.parent.name))
-        return pids
+        return family_of(self.pid)
 
     def shared_memory(self):
-        maps = "".join(Path(f"/proc/{pid}/maps").read_text() for pid in self.family())
-        return {Path(word) for word in maps.split() if word.startswith("/dev/shm/")}
+        return shared_memory_of(self.pid)
 
 
 class Assisting:
