@@ -79,7 +79,8 @@ def section(data):
         "Adaptation starts from those rules and, in another visit, from rules that do not suit the "
         "wearer: the same with every EMG weight halved. It runs at its defaults, three rounds at "
         "30 % with 1.5 kg. E is measured on a motion of another pace, size and pairing of joints, "
-        "in the order adapted, as before, as before, adapted. The arm has one seed.",
+        "in the order adapted, as before, as before, adapted. The arm has one seed. "
+        "Single trials scatter, so a fall of a few per cent is within chance.",
         "",
         "| Rig | Figure | Wanted | Mean | By seed | Seeds that meet it |",
         "|---|---|---|---|---|---|",
