@@ -32,14 +32,14 @@ def main() -> None:
     # The build backend is pinned too; it asks for `editables` to make an editable install.
     app = [*pyproject["project"]["dependencies"], *pyproject["build-system"]["requires"]]
     app.append("editables")
-    devices = [
-        line for name in extras if name not in ("test", "lint", "all") for line in extras[name]
-    ]
+    tools = ("test", "lint", "bundle", "all")
+    devices = [line for name in extras if name not in tools for line in extras[name]]
     files = {
         "requirements.txt": app,
         "requirements-extras.txt": app + devices,
         "requirements-test.txt": app + devices + extras["test"],
         "requirements-lint.txt": app + extras["lint"],
+        "requirements-bundle.txt": app + extras["can"] + extras["lsl"] + extras["bundle"],
     }
     # They share one environment, so they are resolved as one and then cut apart.
     with tempfile.TemporaryDirectory() as scratch:

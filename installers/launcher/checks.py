@@ -2,10 +2,12 @@
 
 import argparse
 import os
+import sys
 
 from launcher.environment import Environment
 from launcher.processes import run, say
 from launcher.screen import screen
+from launcher.system import provide_qt
 from myostation.core.errors import InputError
 
 _MAX_WORKERS = 4
@@ -66,6 +68,14 @@ def lint(venv: Environment, arguments: list[str]) -> int:
 def validate(venv: Environment, arguments: list[str]) -> int:
     venv.prepare("test")
     return run([venv.python, "-m", "tests.validation", *arguments], cwd=venv.root)
+
+
+def bundle(venv: Environment, arguments: list[str]) -> int:
+    venv.prepare("bundle")
+    if sys.platform == "linux":
+        provide_qt(venv.pyside, "xcb")
+    env = {**os.environ, "PYTHONPATH": str(venv.root / "installers")}
+    return run([venv.python, "-P", "-m", "bundle", *arguments], env=env)
 
 
 def benchmark(venv: Environment, arguments: list[str]) -> int:

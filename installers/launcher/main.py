@@ -16,6 +16,7 @@ _CHECKS = {
     "lint": checks.lint,
     "benchmark": checks.benchmark,
     "validate": checks.validate,
+    "bundle": checks.bundle,
 }
 
 

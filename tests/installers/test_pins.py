@@ -8,12 +8,13 @@ from packaging.utils import canonicalize_name
 ROOT = Path(__file__).resolve().parents[2]
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 EXTRAS = PYPROJECT["project"]["optional-dependencies"]
-DEVICES = sorted(set(EXTRAS) - {"test", "lint", "all"})
+DEVICES = sorted(set(EXTRAS) - {"test", "lint", "bundle", "all"})
 FILES = {
     "requirements.txt": [],
     "requirements-extras.txt": DEVICES,
     "requirements-test.txt": ["test", *DEVICES],
     "requirements-lint.txt": ["lint"],
+    "requirements-bundle.txt": ["bundle", "can", "lsl"],
 }
 
 

@@ -17,9 +17,11 @@ def start_logging() -> None:
     """Append to the log. Without a writable one, the program runs all the same."""
     path = log_path()
     with contextlib.suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if path.exists() and path.stat().st_size > _MAX_BYTES:
+        # Windows renames no file that another process, such as the window, has open.
+        if path.stat().st_size > _MAX_BYTES:
             path.replace(path.with_suffix(".old.log"))
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
         logging.raiseExceptions = False
         logging.basicConfig(
             handlers=[logging.FileHandler(path, encoding="utf-8", errors="replace", delay=True)],

@@ -1,6 +1,7 @@
 """Libraries that come with an optional extra, and are imported only when they are needed."""
 
 import importlib
+import sys
 from typing import Any
 
 from myostation.core.errors import DeviceError
@@ -10,6 +11,11 @@ def import_extra(module: str, extra: str, title: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError:
+        if getattr(sys, "frozen", False):
+            raise DeviceError(
+                f"{title} is not part of this installer. Run MyoStation from a clone, or "
+                "install it with pip: see Installing in the manual."
+            ) from None
         raise DeviceError(
             f"{title} is not installed. Run 'installers/launch.py extras', or: "
             f'pip install "myostation[{extra}]"'

@@ -26,6 +26,7 @@ else:
     import termios
 
     _PORT_ERRORS = (OSError, termios.error)
+_SETTING_ERRORS: tuple[type[Exception], ...] = (*_PORT_ERRORS, ValueError, NotImplementedError)
 
 DEFAULT_BAUD = 500_000
 # The floor also keeps out 1200 baud, which sends native USB boards into their bootloader.
@@ -77,10 +78,10 @@ class SerialLink:
     def open(self) -> None:
         try:
             self._port.open()
-        except (*_PORT_ERRORS, ValueError, NotImplementedError) as error:
+        except _SETTING_ERRORS as error:
             raise DeviceError(self._why_not_open(error)) from error
         # Not every port has these. FTDI chips otherwise hold bytes back for up to 16 ms.
-        with suppress(*_PORT_ERRORS, ValueError, NotImplementedError, AttributeError):
+        with suppress(*_SETTING_ERRORS, AttributeError):
             if _WINDOWS:
                 self._port.set_buffer_size(rx_size=_BUFFER_BYTES)
             else:
@@ -95,7 +96,7 @@ class SerialLink:
         before = self.baud
         try:
             self._port.baudrate = baud
-        except (*_PORT_ERRORS, ValueError, NotImplementedError):
+        except _SETTING_ERRORS:
             with suppress(*_PORT_ERRORS):
                 self._port.baudrate = before
 

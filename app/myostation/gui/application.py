@@ -19,6 +19,7 @@ def run_window(file: Path | None, demo: bool, rate_hz: float | None) -> int:
     start_logging()
     app = QApplication(sys.argv[:1])
     app.setApplicationName("MyoStation")
+    app.setDesktopFileName("myostation")
     app.setWindowIcon(icon("app"))
     workspace = Workspace()
     window = MainWindow(workspace)

@@ -6,11 +6,15 @@ import os
 import re
 import secrets
 import sys
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from myostation.core.errors import StorageError
 
+_WINDOWS = sys.platform == "win32"
+_BUSY_PAUSES_S = (0.01, 0.02, 0.05, 0.1, 0.3)
 _NO_ROOM = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 _PLAIN = re.compile(r"[A-Z0-9][A-Z0-9_-]{0,63}")
 _WINDOWS_DEVICE = re.compile(r"CON|PRN|AUX|NUL|(COM|LPT)[0-9]")
@@ -79,6 +83,16 @@ def discard(path: Path) -> None:
         path.unlink()
 
 
+def _once_free(rename: Callable[[Path], Path], target: Path) -> None:
+    """Windows refuses while a file is open elsewhere, as in a virus scanner just after a write."""
+    for pause_s in _BUSY_PAUSES_S if _WINDOWS else ():
+        with suppress(PermissionError):
+            rename(target)
+            return
+        time.sleep(pause_s)
+    rename(target)
+
+
 def write_atomically(path: Path, data: bytes) -> None:
     """Create or replace `path`, and its folders. A crash leaves the old content or the new."""
     temporary = temporary_path(path)
@@ -88,7 +102,7 @@ def write_atomically(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             sync_file(file.fileno())
-        temporary.replace(path)
+        _once_free(temporary.replace, path)
     except OSError as error:
         raise write_failure(path, error) from error
     finally:
@@ -98,8 +112,8 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 def rename_to_new(source: Path, target: Path) -> None:
     """Rename, but raise FileExistsError where a plain rename would overwrite."""
-    if sys.platform == "win32":
-        source.rename(target)
+    if _WINDOWS:
+        _once_free(source.rename, target)
         return
     try:
         os.link(source, target)

@@ -1,7 +1,11 @@
 """C3D: analog channels, a model's joint angles and moments, and events. Markers are left out."""
 
+import contextlib
 import math
+import shutil
 import struct
+import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +18,7 @@ from myostation.storage.formats.binary import CUT_SHORT, clean, make_recording, 
 from myostation.storage.formats.isolation import isolated
 from myostation.storage.formats.kinds import infer_kind
 
+_WINDOWS = sys.platform == "win32"
 _BLOCK = 512
 _INTEL, _DEC, _MIPS = 84, 85, 86
 _MODEL_OUTPUTS = {"ANGLES": "ANGLE_UNITS", "MOMENTS": "MOMENT_UNITS"}
@@ -49,11 +54,20 @@ def _frames(path: Path) -> tuple[int, int]:
     return last - first + 1, room
 
 
-def _read(path: Path) -> Recording:
+def _load(path: Path) -> Any:
     import ezc3d
 
+    if not _WINDOWS or str(path).isascii():
+        return ezc3d.c3d(str(path))
+    # On Windows, C++ takes a name in the system's code page, and is handed UTF-8. The scratch
+    # folder's own path may hold the user's name, so the copy is opened from inside it.
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        return ezc3d.c3d(shutil.copyfile(path, "copy.c3d"))
+
+
+def _read(path: Path) -> Recording:
     stated, room = _frames(path)
-    file = ezc3d.c3d(str(path))
+    file = _load(path)
     groups, header = file["parameters"], file["header"]
     frame_hz = float(header["points"]["frame_rate"])
     start_s = header["points"]["first_frame"] / frame_hz

@@ -45,6 +45,10 @@ class _Reader:
                 pickle.dump(request, process.stdin)
                 process.stdin.flush()
                 return pickle.load(process.stdout)
+            except OSError as error:
+                self.stop()
+                # Windows reports a broken pipe as an invalid argument.
+                raise EOFError from error
             except BaseException:
                 self.stop()
                 raise
@@ -52,8 +56,11 @@ class _Reader:
     def _running(self) -> "subprocess.Popen[bytes]":
         if self._process is None or self._process.poll() is not None:
             self.stop()
+            # A bundle has no interpreter to give code to: its entry point knows this word.
+            frozen = getattr(sys, "frozen", False)
+            words = ["--serve-readers"] if frozen else ["-c", _START, *map(str, sys.path)]
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, *map(str, sys.path)],
+                [sys.executable, *words],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
@@ -83,7 +90,7 @@ def isolated(what: str, function: Callable[..., _T], path: Path, *arguments: obj
         result, error = _reader.ask(
             (what, function, path.absolute(), arguments, patience_s, memory_bytes)
         )
-    except (EOFError, BrokenPipeError, pickle.UnpicklingError) as stopped:
+    except (EOFError, pickle.UnpicklingError) as stopped:
         raise FormatError(
             f"{path.name} is probably a damaged {what} file: its reader crashed or gave no "
             "answer. Copy or export it again."
