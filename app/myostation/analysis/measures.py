@@ -176,7 +176,7 @@ class _Muscles:
         self.envelope = EnvelopeFilter(chain, track.rate_hz, kinds, mains_hz)
         self._conditioner = Conditioner(chain, track.rate_hz, count, mains_hz)
         self._clean, self._level, self._windows = _Tally(count), _Tally(count), _Tally(count)
-        self._hz = np.fft.rfftfreq(size, 1 / track.rate_hz)
+        self._hz = np.fft.rfftfreq(size, 1 / track.rate_hz).astype(np.float64)
         self._raw_power, self._clean_power = np.zeros((2, len(self._hz), count))
         self._clipped, self._arrived = np.zeros((2, count))
 

@@ -7,12 +7,17 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from myostation.analysis.batch.table import Batch, check_request, write_table
 from myostation.core.errors import InputError
 from myostation.gui.dialogs.base import Dialog
-from myostation.gui.dialogs.files import choose_files, choose_new_file, show_in_folder
+from myostation.gui.dialogs.files import (
+    choose_files,
+    choose_folder,
+    choose_new_file,
+    show_in_folder,
+)
 from myostation.gui.layouts import form, row
 from myostation.gui.tasks import Progress
 from myostation.gui.widgets.basics import Button, Tone, label
@@ -90,10 +95,10 @@ class BatchDialog(Dialog):
         self.body.addLayout(fields)
 
     def _choose_folder(self) -> None:
-        if self.workspace.is_live:
-            self.problem.show_message(_STOP_FIRST, Tone.WARNING)
-        elif name := QFileDialog.getExistingDirectory(self, "Sessions in", self.folder.text()):
-            self.folder.setText(name)
+        def chosen(path: Path) -> None:
+            self.folder.setText(str(path))
+
+        choose_folder(self, self.workspace, "Sessions in", self.folder.text(), chosen)
 
     def _choose_table(self) -> None:
         def chosen(path: Path) -> None:

@@ -1,7 +1,7 @@
 """Runs jobs on a Dask cluster, whose workers must see the sessions under the same paths."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from myostation.analysis.batch.rows import CRASHED, Analysed, analyse
@@ -33,16 +33,19 @@ def on_cluster(
 
     def run(numbers: Sequence[int]) -> Results:
         pending = {client.submit(work, *jobs[n], pure=False): n for n in numbers}
+        ended: SimpleQueue[Any] = SimpleQueue()
+        for future in pending:
+            future.add_done_callback(ended.put)
         while pending:
-            with suppress(TimeoutError):
-                dask.wait(list(pending), POLL_S, return_when="FIRST_COMPLETED")
-            yield None
-            for future in [future for future in pending if future.done()]:
-                try:
-                    result = future.result()
-                except dask.KilledWorker:
-                    result = CRASHED
-                yield pending.pop(future), result
+            try:
+                future = ended.get(timeout=POLL_S)
+                result = future.result()
+            except Empty:
+                yield None
+                continue
+            except dask.KilledWorker:
+                result = CRASHED
+            yield pending.pop(future), result
 
     try:
         with client:

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from myostation.core.errors import MyoStationError
-from myostation.storage.exports.labels import cell
 
 HEADER = (
     *("session", "subject", "start_time", "rig", "origin"),
@@ -39,11 +38,17 @@ CRASHED = Analysed(problem="It ended the process that read it. Open another copy
 
 def analyse(path: Path, name: str, beat: Callable[[float], object] = lambda _: None) -> Analysed:
     """Whatever the file holds, the answer is its rows or its problem."""
+    # These imports bring SciPy, which only a worker needs and which takes a second to load.
+    from myostation.storage.exports.labels import cell
+
     text, count = io.StringIO(), 0
     try:
         writer = csv.writer(text)
         for row in _rows(path, name, beat):
-            writer.writerow(map(_cell, row))
+            writer.writerow(
+                _number(value) if isinstance(value, int | float) else cell(str(value or ""))
+                for value in row
+            )
             count += 1
     except MyoStationError as error:
         return Analysed(problem=str(error))
@@ -53,22 +58,20 @@ def analyse(path: Path, name: str, beat: Callable[[float], object] = lambda _: N
     return Analysed(text.getvalue().encode("utf-8", "replace"), count)
 
 
-def _cell(value: Any) -> str:
+def _number(value: float) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, int | float):
-        return f"{value:.9g}" if math.isfinite(value) else ""
-    return "" if value is None else cell(str(value))
+    return f"{value:.9g}" if math.isfinite(value) else ""
 
 
 def _rows(path: Path, name: str, beat: Callable[[float], object]) -> Iterator[tuple[Any, ...]]:
-    # Only the workers need SciPy, which takes a second to load.
     from myostation.analysis.measures import UNITS, measure_trials
     from myostation.storage.session_reader import read_session
 
     session = read_session(path)
     visit = (name, session.subject.get("code"), session.start_time, session.rig.get("name"))
     origin = session.rig.get("origin")
+    about: tuple[Any, ...]
     for measured in measure_trials(path, session, beat):
         trial, given = measured.trial, measured.trial.attributes
         about = (*visit, given.get("origin", origin), trial.id)
