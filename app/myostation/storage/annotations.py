@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -48,6 +49,19 @@ class Edits:
             return replace(self, removed=(*self.removed, marker))
         place = self.added.index(marker)
         return replace(self, added=self.added[:place] + self.added[place + 1 :])
+
+    def merged(self, before: "Edits", stored: "Edits") -> "Edits":
+        """What changed since `before`, made to `stored`, which another window may have edited."""
+
+        def merge(*versions: tuple[Marker, ...]) -> tuple[Marker, ...]:
+            ours, base, theirs = map(Counter, versions)
+            return tuple((theirs - (base - ours) + (ours - base)).elements())
+
+        return Edits(
+            merge(self.added, before.added, stored.added),
+            merge(self.removed, before.removed, stored.removed),
+            stored.note if self.note == before.note else self.note,
+        )
 
     def applied(self, events: Iterable[Event]) -> tuple[Event, ...]:
         kept = list(events)

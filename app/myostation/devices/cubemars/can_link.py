@@ -1,9 +1,14 @@
 """A CAN bus through python-can, which is imported only when one is opened."""
 
+import tempfile
 from contextlib import suppress
+from io import FileIO
+from pathlib import Path
 from typing import Any
 
 from myostation.core.errors import DeviceError
+from myostation.storage.files import fingerprint
+from myostation.storage.locks import open_locked
 
 _SEND_TIMEOUT_S = 0.01
 _MAX_FRAMES_A_READ = 256
@@ -18,6 +23,7 @@ class CanLink:
         self._settings = {"interface": interface, "channel": channel, "bitrate": bitrate}
         self._can: Any = None
         self._bus: Any = None
+        self._claim: FileIO | None = None
 
     def open(self) -> None:
         try:
@@ -27,12 +33,33 @@ class CanLink:
                 'CubeMars motors need python-can. Install it with: pip install "myostation[can]"'
             ) from error
         self._can, self.error_frames = can, 0
+        self._claim_bus()
         try:
             self._bus = self._can.Bus(**self._settings, ignore_config=True)
         except Exception as error:
+            self.close()
             raise DeviceError(
                 f"The CAN bus {self.name} cannot be opened ({_one_line(error)}). Check the "
                 "interface, the channel and the adapter's driver."
+            ) from error
+
+    def _claim_bus(self) -> None:
+        """SocketCAN lets any number of programs send, and two must never command one motor."""
+        if self._claim or self._settings["interface"] == "virtual":  # Private to its process.
+            return
+        path = Path(tempfile.gettempdir(), f"myostation-can-{fingerprint(self.name)}.lock")
+        try:
+            with suppress(FileExistsError):
+                path.touch(exist_ok=False)
+            self._claim = open_locked(path)
+        except BlockingIOError:
+            raise DeviceError(
+                f"The CAN bus {self.name} is in use. Close the other copy of MyoStation, or list "
+                "all the motors of this bus under one device."
+            ) from None
+        except OSError as error:
+            raise DeviceError(
+                f"The CAN bus {self.name} cannot be reserved: {error.strerror}. Check {path}."
             ) from error
 
     def send(self, can_id: int, data: bytes) -> None:
@@ -67,6 +94,9 @@ class CanLink:
         if bus is not None:
             with suppress(Exception):
                 bus.shutdown()
+        claim, self._claim = self._claim, None
+        if claim:
+            claim.close()
 
     def _lost(self, error: Exception) -> DeviceError:
         return DeviceError(

@@ -56,6 +56,7 @@ class Selection(QObject):
         """Raises, and changes nothing, if they cannot be kept."""
         if not (self.source and self.trial):
             raise MyoStationError("Open a trial first.")
+        edits = edits.merged(self.edits, read_annotations(self.source.path).of(self.trial.id))
         where = store_edits(self.source.path, self.trial.id, edits)
         self.edits = edits
         self.edited.emit()
