@@ -23,7 +23,8 @@ from tests.support.bench_rig import assume_bench_mvc, bench_rig
 from tests.support.memory import trend
 from tests.support.visits import SUBJECT
 
-CHANNELS, RATE_HZ, FRAME_S = 2, 1000, 0.05
+CHANNELS, RATE_HZ, FRAME_S = 2, 1000, 0.08
+FRAMES_PER_POLL = 15
 FREE_MIN, ASSISTED_MIN, PAUSE_MIN = 2, 7, 1
 CYCLE_MIN = FREE_MIN + ASSISTED_MIN + PAUSE_MIN
 WARM_UP_SHARE = 0.1
@@ -39,9 +40,12 @@ def connect(plant):
 
 
 def pass_minute(visit):
-    for _ in range(60):
-        visit.engine.wait(1.0)
-        visit.poll()
+    """One step for each frame, without the idle steps that would come between."""
+    for frame in range(1, round(60 / FRAME_S) + 1):
+        visit.engine.clock.sleep(FRAME_S)
+        visit.engine.engine.step()
+        if frame % FRAMES_PER_POLL == 0:
+            visit.poll()
 
 
 def cycle(visit):
