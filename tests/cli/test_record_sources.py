@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from myostation.cli.main import main
+from myostation.storage.session import read_session
 from tests.support.emulators.pty_board import PtyBoard
 from tests.support.emulators.text_board import ESP_BOOT_LOG, Sketch
 from tests.support.emulators.trigno import Trigno
@@ -32,7 +33,8 @@ def test_a_sketch_is_recorded_unchanged_with_no_options(tmp_path, capfd):
     assert (json.loads(text)["samples"], json.loads(text)["lost"]) == (len(values), 0)
     assert set(np.diff(values[:, 0])) == {1}
     np.testing.assert_equal(values[:, 1], np.where(values[:, 0] % 50, 512, np.nan))
-    assert "was measured" in errors
+    assert errors.count("was measured") == 1
+    assert any("was measured" in event.text for event in read_session(tmp_path / "x.h5").events)
     assert sketch.received == b""
 
 

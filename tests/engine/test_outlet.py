@@ -74,7 +74,7 @@ def test_a_library_that_hangs_and_then_fails_leaves_the_robot_running(visit, mon
     start(visit)
     assert visit.status.lsl_out and visit.status.state is State.ACTIVE
     release.set()
-    visit.engine.engine._outlet.close(wait=True)
+    visit.engine.engine.outlet.close(wait=True)
     visit.wait(0.1)
     assert not visit.status.lsl_out and visit.status.state is State.ACTIVE
     assert any("no free port" in event.text for event in visit.events)

@@ -191,7 +191,7 @@ def test_a_failing_disk_stops_assistance(visit, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(JournalWriter, "write", full)
         visit.note("marker", "something to write")
-        visit.engine.engine._logbook.flush()
+        visit.engine.engine.logbook.flush()
         assert_safe(visit, 0.01, "disk is full")
         visit.clear_fault()
         with pytest.raises(SafetyError, match="disk is full"):

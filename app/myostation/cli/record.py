@@ -71,7 +71,6 @@ def _with_options(rig: "Rig", given: list[tuple[str, Any]], rate_hz: float | Non
 
 def run(args: argparse.Namespace) -> Result:
     from myostation.core.paths import data_home
-    from myostation.devices.registry import split_source
     from myostation.devices.rig import rig_from_source
     from myostation.devices.rig_file import find_rig
     from myostation.storage.subjects import SubjectStore
@@ -102,12 +101,6 @@ def run(args: argparse.Namespace) -> Result:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
-    first = rig.devices[0]
-    if split_source(first.source)[0] == "text" and not first.options.get("rate_hz"):
-        print(
-            "The sample rate was measured from the arrival of lines. Give --rate if you know it.",
-            file=sys.stderr,
-        )
     return Result(
         {
             "samples": trial.samples,

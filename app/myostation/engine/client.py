@@ -8,6 +8,7 @@ from myostation.core.recording import Event
 from myostation.devices.rig import Rig
 from myostation.engine.loop import Engine
 from myostation.engine.messages import Report, Request, Signals, Status
+from myostation.engine.requests import handle
 from myostation.engine.ring import Ring
 
 
@@ -62,7 +63,7 @@ class SimulatedEngine(EngineClient):
 
     def call(self, request: Request) -> None:
         try:
-            self.engine.handle(request)
+            handle(self.engine, request)
         finally:
             self._collect()
 

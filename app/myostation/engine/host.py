@@ -23,6 +23,7 @@ from myostation.devices.rig import Rig
 from myostation.engine.loop import Engine
 from myostation.engine.messages import Report, Request, Rewire, Signals, Wired
 from myostation.engine.priority import ask_for_promptness
+from myostation.engine.requests import handle
 from myostation.engine.ring import Ring
 
 _REPORT_EVERY_S = 0.04
@@ -125,7 +126,7 @@ class _Host:
     @staticmethod
     def _answer(engine: Engine, request: Request) -> Reply:
         try:
-            engine.handle(request)
+            handle(engine, request)
         except MyoStationError as refusal:
             return Reply(engine.report(), refusal=refusal)
         return Reply(engine.report(), engine.wired() if isinstance(request, Rewire) else None)

@@ -1,5 +1,6 @@
 """A rig's devices as one: a single time line, a single actuator, and reconnection."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
 
 from myostation.core.channels import Block
@@ -17,6 +18,16 @@ from myostation.storage.records import Timed
 
 MAX_WATCHDOG_S = 0.25
 _SETTLE_S = 0.05
+
+_log = logging.getLogger(__name__)
+
+
+def _despite_failure(device: str, let_go: Callable[[], None]) -> None:
+    """A driver that raises here is left to its watchdog, and must not keep the others on."""
+    try:
+        let_go()
+    except Exception:
+        _log.exception("%s could not be released", device)
 
 
 class Links:
@@ -184,7 +195,7 @@ class Links:
         self._enabled = []
         for link in self.links.values():
             if not link.retrying:
-                link.driver.make_safe()
+                _despite_failure(link.name, link.driver.make_safe)
 
     def notify(self, notice: Notice) -> None:
         if isinstance(notice, Transport) and notice.speed not in (None, 1) and len(self.links) > 1:
@@ -197,4 +208,4 @@ class Links:
 
     def close(self) -> None:
         for link in self.links.values():
-            link.driver.close()
+            _despite_failure(link.name, link.driver.close)

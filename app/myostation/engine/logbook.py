@@ -12,7 +12,7 @@ from myostation.core.channels import Block
 from myostation.core.errors import StorageError
 from myostation.core.layout import Layout, Origin
 from myostation.core.recording import Recording
-from myostation.devices.replay import as_streams
+from myostation.devices.recorded_streams import as_streams
 from myostation.devices.rig_file import rig_to_dict
 from myostation.engine.commands import COMMANDS
 from myostation.engine.links import Links

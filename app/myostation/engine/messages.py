@@ -233,6 +233,11 @@ class Status:
         return self.trial is not None and self.trial.running
 
     @property
+    def warnings(self) -> list[str]:
+        """What the devices, or the replayed files, gave as doubtful on opening."""
+        return [warning for link in self.links for warning in link.warnings]
+
+    @property
     def obstacles(self) -> list[str]:
         """Why it cannot be armed."""
         return [check.text for check in self.checks if not check.passed]

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import threading
+import time
 from collections import deque
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from myostation.storage.records import Record
 
 _WRITE_EVERY_S = 0.02
 _SYNC_EVERY_S = 1.0
+_STALL_S = 10.0
+"""A write that hangs for this long counts as failed, or samples would pile up in memory."""
 
 _log = logging.getLogger(__name__)
 
@@ -24,8 +27,8 @@ class Recorder:
         self._pending: deque[Record] = deque()
         self._writing = threading.Lock()
         self._closing = threading.Event()
-        self.error = ""
-        """Why the last write failed. What it held is tried again until one succeeds."""
+        self._error = ""
+        self._writing_since_s: float | None = None
         # A slow sync has its own thread, or it would delay writes, which alone survive a kill.
         self._threads = [
             threading.Thread(target=task, name=name, daemon=True)
@@ -33,6 +36,14 @@ class Recorder:
         ]
         for thread in self._threads:
             thread.start()
+
+    @property
+    def error(self) -> str:
+        """Why the last write failed. What it held is tried again until one succeeds."""
+        since_s = self._writing_since_s
+        if since_s is not None and time.monotonic() - since_s > _STALL_S:
+            return f"The disk has not answered for {_STALL_S:g} s. Check the drive."
+        return self._error
 
     def add(self, record: Record) -> None:
         self._pending.append(record)
@@ -42,16 +53,19 @@ class Recorder:
             batch = [self._pending.popleft() for _ in range(len(self._pending))]
             if not batch:
                 return
+            self._writing_since_s = time.monotonic()
             try:
                 self._writer.write(batch)
             except StorageError as error:
                 self._pending.extendleft(reversed(batch))
-                self.error = str(error)
+                self._error = str(error)
             except Exception as error:
                 _log.exception("The journal could not be written")
-                self.error = f"The recording could not be written ({error})."
+                self._error = f"The recording could not be written ({error})."
             else:
-                self.error = ""
+                self._error = ""
+            finally:
+                self._writing_since_s = None
 
     def close(self) -> None:
         self._closing.set()
@@ -61,7 +75,7 @@ class Recorder:
         self._writer.close()
 
     def _keep_writing(self) -> None:
-        while not self._closing.wait(_SYNC_EVERY_S if self.error else _WRITE_EVERY_S):
+        while not self._closing.wait(_SYNC_EVERY_S if self._error else _WRITE_EVERY_S):
             self.flush()
 
     def _keep_syncing(self) -> None:

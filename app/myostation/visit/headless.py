@@ -69,6 +69,8 @@ def record(
         visit.begin(out.absolute(), subject)
         trial_id = visit.start_trial(label, duration_s=seconds)
         problem = _follow(visit, trial_id, on_first_sample, stop_early)
+        for warning in visit.status.warnings:
+            on_warning(warning)
         if lsl_out and not visit.status.lsl_out:
             on_warning("Sending to LSL stopped early. The session's events give the cause.")
     finally:
