@@ -141,5 +141,5 @@ def _lines(
         lines.append(f"  {joint}: R² {r2:.3f}, RMSE {rmse_nm:.3g} Nm")
     return [
         *lines,
-        f"Samples kept: {found.kept_share:.0%}. Condition number: {found.condition:.0f}.",
+        f"Samples kept: {100 * found.kept_share:.0f} %. Condition number: {found.condition:.0f}.",
     ]

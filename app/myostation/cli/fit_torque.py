@@ -102,22 +102,13 @@ def _write_predictions(
 ) -> None:
     """One row for each sample of the fastest muscle."""
     from myostation.calibration.torque.model import predict
-    from myostation.storage import files
+    from myostation.storage.new_files import write_new
 
     times_s = max(test.muscles, key=lambda muscle: muscle.rate_hz).times_s
     own_nm, added_nm = predict(fit.model, moving.model if moving else None, test, times_s)
     rows = zip(times_s.tolist(), (own_nm + added_nm).tolist(), strict=True)
     text = "time_s,predicted\n" + "".join(f"{time_s:.7f},{nm:.9g}\n" for time_s, nm in rows)
-    temporary = files.temporary_path(path)
-    try:
-        temporary.write_bytes(text.encode())
-        files.rename_to_new(temporary, path)
-    except FileExistsError:
-        raise files.name_taken(path) from None
-    except OSError as error:
-        raise files.write_failure(path, error) from error
-    finally:
-        files.discard(temporary)
+    write_new(path, text.encode())
 
 
 def _text(data: dict[str, Any]) -> str:

@@ -4,16 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 
 from myostation.calibration.limb.model import LimbModel
+from myostation.calibration.limb.stride import STRIDES
 from myostation.control.controller import Eased
 from myostation.control.feedback import bounded
+from myostation.core.easing import Motion, blend
 from myostation.core.joint_state import JointState
 from myostation.core.subject import Limits
 
-STRIDES = {
-    "hip": (10.0, ((20.0, 0.5),)),
-    "knee": (-28.0, ((-21.0, -4.524), (-10.0, -9.048))),
-}
-"""By joint: the mean angle, then each harmonic's amplitude (°) and phase (rad)."""
 JOINING_S = 3.0
 _RANGE_MARGIN_DEG = 6.0
 _SPEED_SHARE = 0.7
@@ -27,7 +24,8 @@ _SOFTEST = 0.25
 _WITHDRAWAL_PER_S = 0.12
 _RETURN_PER_S = 0.6
 
-_Motion = tuple[float, float, float]
+Course = tuple[float, float, float, float]
+"""Where a joint's stride stands: centre (°), size (1 is full), phase (rad) and pace (rad/s)."""
 
 
 class _Stride:
@@ -53,11 +51,14 @@ class _Stride:
         steepest = self._size.towards(size, dt_s) * self._steepest
         return _SPEED_SHARE * limits.speed_deg_per_s / max(steepest, 1e-6)
 
-    def at(self, phase: float, pace: float) -> _Motion:
+    def at(self, phase: float, pace: float) -> Motion:
         size, (angle, slope, curve) = self._size.value, self._wave(phase)
         return self._centre.value + size * angle, size * slope * pace, size * curve * pace**2
 
-    def _wave(self, phase: float) -> _Motion:
+    def course(self, phase: float, pace: float) -> Course:
+        return self._centre.value, self._size.value, phase, pace
+
+    def _wave(self, phase: float) -> Motion:
         angle = slope = curve = 0.0
         for n, (amplitude, shift) in enumerate(self._harmonics, 1):
             cosine = amplitude * math.cos(n * phase + shift)
@@ -87,6 +88,11 @@ class GaitGuide:
         self._pace = min(math.tau / stride_s, *paces)
         self._phase += self._pace * dt_s
         self._time_s += dt_s
+
+    def courses(self) -> dict[str, Course]:
+        """By joint; empty until it has advanced."""
+        strides = zip(self._model.joints, self._strides, strict=True)
+        return {name: s.course(self._phase, self._pace) for name, s in strides if self._time_s}
 
     def adapt(
         self, joints: Mapping[str, JointState], tolerance_deg: float | None, dt_s: float
@@ -128,12 +134,9 @@ class GaitGuide:
             for j, name in enumerate(model.joints)
         }
 
-    def _targets(self, ahead_s: float) -> list[_Motion]:
+    def _targets(self, ahead_s: float) -> list[Motion]:
         """The stride, joined from where the leg was by a minimum-jerk blend."""
-        x = min((self._time_s + ahead_s) / JOINING_S, 1.0)
-        share = x**3 * (10 - 15 * x + 6 * x**2)
-        rate = 30 * (x * (1 - x)) ** 2 / JOINING_S
-        curve = 60 * x * (1 - x) * (1 - 2 * x) / JOINING_S**2
+        share, rate, curve = blend(self._time_s + ahead_s, JOINING_S)
         targets = []
         for stride, start_deg in zip(self._strides, self._start_deg, strict=True):
             angle, velocity, acceleration = stride.at(

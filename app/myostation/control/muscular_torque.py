@@ -6,10 +6,11 @@ from typing import Any
 
 from myostation.calibration.context import Context
 from myostation.calibration.limb.model import LimbModel
+from myostation.calibration.limb.stride import STRIDES
 from myostation.control.controller import Mechanical, WearerState
 from myostation.control.dials import Dials
 from myostation.control.feedback import Lag, beyond
-from myostation.control.gait import STRIDES, GaitGuide
+from myostation.control.gait import GaitGuide
 from myostation.core.joint_state import JointState
 from myostation.core.options import Choice, Number, Settings
 
@@ -163,10 +164,11 @@ class MuscularTorque(Mechanical):
         return guide.torques_nm(state.joints, limits)
 
     def report(self) -> Mapping[str, Any]:
-        """`target_deg` and `support` are empty unless the leg is being guided."""
+        """`target_deg`, `support` and `course` are empty unless the leg is being guided."""
         targets = dict(self._guide.target_deg) if self._guide else {}
         return {
             "own_share": {name: share.value for name, share in self._shares.items()},
             "target_deg": targets,
             "support": dict(self._guide.support) if self._guide and targets else {},
+            "course": self._guide.courses() if self._guide else {},
         }

@@ -19,8 +19,6 @@ from myostation.core.outputs import Mode, Output, SafeState
 from myostation.signals.chains import Detector
 from myostation.signals.envelope import EnvelopeFilter
 
-TARGET_S = 0.125
-"""Users of myoelectric control do best within this delay (Farrell and Weir 2007)."""
 STEP_EFFORT = 0.3
 """Of the MVC."""
 _MODERATE = 2

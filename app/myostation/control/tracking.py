@@ -8,6 +8,7 @@ import numpy as np
 from myostation.calibration.context import Context
 from myostation.calibration.drive import Drive, JointDrive
 from myostation.control.controller import Controller, WearerState
+from myostation.core.easing import Motion, blend
 from myostation.core.errors import SafetyError
 from myostation.core.joint_state import JointState
 from myostation.core.layout import Joint
@@ -26,19 +27,6 @@ _MOTOR_LAG_S = 0.02
 _SENSING_LAG_S = 0.01
 _TRIM_PER_S = 1.0
 _REST_TIME_CONSTANT_S = 1.0
-
-_Motion = tuple[float, float, float]
-"""Angle, velocity and acceleration, in degrees and seconds."""
-
-
-def _blend(time_s: float, length_s: float) -> _Motion:
-    """A minimum-jerk rise from 0 to 1, with its derivatives."""
-    x = min(max(time_s / length_s, 0.0), 1.0)
-    return (
-        x**3 * (10 - 15 * x + 6 * x**2),
-        30 * (x * (1 - x)) ** 2 / length_s,
-        60 * x * (1 - x) * (1 - 2 * x) / length_s**2,
-    )
 
 
 class _Servo:
@@ -63,7 +51,7 @@ class _Servo:
         self.rest_deg += (joint.angle_deg - self.rest_deg) * dt_s / (_REST_TIME_CONSTANT_S + dt_s)
         self._trim_nm = self._strained_s = 0.0
 
-    def target(self, time_s: float) -> _Motion:
+    def target(self, time_s: float) -> Motion:
         drive, angles = self._drive, self._path[0]
         on_path_s = time_s - drive.ease_s
         if on_path_s < 0:
@@ -73,7 +61,7 @@ class _Servo:
         else:
             a, v, acc = (float(np.interp(on_path_s, self._times_s, part)) for part in self._path)
             return a, v, acc
-        share, rate, curve = _blend(since_s, _MOVING_SHARE * drive.ease_s)
+        share, rate, curve = blend(since_s, _MOVING_SHARE * drive.ease_s)
         way = last - first
         return first + way * share, way * rate, way * curve
 
@@ -147,7 +135,7 @@ class Tracking(Controller):
                 raise SafetyError(f"The {name} is not locked at {angle_deg:g}°. Lock it there.")
         self._time_s += dt_s
         # Letting go slowly, with the damper still on, finds where the limb really hangs.
-        grip = _blend(drive.total_s - self._time_s, (1 - _MOVING_SHARE) * drive.ease_s)[0]
+        grip = blend(drive.total_s - self._time_s, (1 - _MOVING_SHARE) * drive.ease_s)[0]
         own = {
             s.name: s.feedback_nm(state.joints[s.name], self._time_s, grip, dt_s)
             for s in self._servos
@@ -168,5 +156,5 @@ class Tracking(Controller):
         motions |= {s.name: s.target(self._time_s + _MOTOR_LAG_S) for s in self._servos}
         torques = model.total_nm(*zip(*(motions[name] for name in model.joints), strict=True))
         # A hanging limb needs no torque, whatever the guess says, so the start must be gradual.
-        share = _blend(self._time_s, _MOVING_SHARE * drive.ease_s / 2)[0]
+        share = blend(self._time_s, _MOVING_SHARE * drive.ease_s / 2)[0]
         return {name: share * torque for name, torque in zip(model.joints, torques, strict=True)}

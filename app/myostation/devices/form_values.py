@@ -35,11 +35,17 @@ def as_number(value: object) -> float:
         return math.nan
 
 
-def _number(field: Number, value: object) -> float:
-    number, whole = as_number(value), field.step == 1
-    if not field.low <= number <= field.high or (whole and not number.is_integer()):
+def checked_number(field: Number, value: object, whole: bool, where: str = "") -> float:
+    """`value` must be a number, and not text that spells one. `where` opens the refusal."""
+    number = value if isinstance(value, int | float) and not isinstance(value, bool) else math.nan
+    if not field.low <= number <= field.high or (whole and number % 1):
         raise InputError(
-            f"{field.key} must be a {'whole ' if whole else ''}number from "
+            f"{where}{field.key} must be a {'whole ' if whole else ''}number from "
             f"{field.low:.10g} to {field.high:.10g}, not {value!r}."
         )
-    return int(number) if whole else number
+    return int(number) if whole else float(number)
+
+
+def _number(field: Number, value: object) -> float:
+    spelt = isinstance(value, str) and not math.isnan(as_number(value))
+    return checked_number(field, as_number(value) if spelt else value, field.step == 1)

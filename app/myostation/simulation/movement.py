@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from myostation.core.cue import Profile
+from myostation.core.easing import PEAK_OVER_MEAN_SPEED, minimum_jerk
 from myostation.simulation.anatomy import JointSpec, Stride
 
-_PEAK_OVER_MEAN_SPEED = 1.875
 _SHORTEST_S = 0.4
 
 
@@ -32,11 +32,11 @@ class Reach:
             return self.end
         if x <= 0.0:
             return self.start
-        return self.start + (self.end - self.start) * x**3 * (10.0 - 15.0 * x + 6.0 * x * x)
+        return self.start + (self.end - self.start) * minimum_jerk(x)
 
 
 def reach(start: float, end: float, start_s: float, peak_deg_per_s: float) -> Reach:
-    duration_s = _PEAK_OVER_MEAN_SPEED * abs(math.degrees(end - start)) / peak_deg_per_s
+    duration_s = PEAK_OVER_MEAN_SPEED * abs(math.degrees(end - start)) / peak_deg_per_s
     return Reach(start, end, start_s, max(duration_s, _SHORTEST_S))
 
 

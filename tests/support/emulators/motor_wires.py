@@ -7,14 +7,12 @@ import math
 import os
 import random
 import select
-import sys
 import threading
 import time
 from contextlib import suppress
 
-import pytest
-
 from myostation.core.errors import DeviceError
+from tests.support.emulators.ptys import open_pty
 
 
 class Shaft:
@@ -98,15 +96,7 @@ class PtyWire:
         self._stop = threading.Event()
 
     def __enter__(self):
-        if sys.platform == "win32":
-            pytest.skip("Windows has no ptys")
-        import tty
-
-        self._master, self._slave = os.openpty()
-        tty.setraw(self._slave)
-        os.set_blocking(self._master, False)
-        os.set_blocking(self._slave, False)
-        self.port = os.ttyname(self._slave)
+        self._master, self._slave, self.port = open_pty()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
         return self

@@ -3,12 +3,11 @@
 import os
 import random
 import select
-import sys
 import threading
 import time
 from contextlib import suppress
 
-import pytest
+from tests.support.emulators.ptys import open_pty
 
 # About what a USB serial driver holds for a host that is late; a pty alone holds far less.
 _BACKLOG_BYTES = 1 << 16
@@ -29,15 +28,8 @@ class PtyBoard:
         self._done = threading.Event()
 
     def __enter__(self):
-        if sys.platform == "win32":
-            pytest.skip("Windows has no ptys")
-        import tty
-
-        self._master, slave = os.openpty()
-        tty.setraw(slave)
-        self.port = os.ttyname(slave)
+        self._master, slave, self.port = open_pty()
         os.close(slave)
-        os.set_blocking(self._master, False)
         self._boot_s = time.perf_counter()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()

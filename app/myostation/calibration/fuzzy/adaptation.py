@@ -248,7 +248,9 @@ class Adaptation(Protocol):
             series.append(Series(name, np.linspace(0, 100, len(course)), course, colour=len(rows)))
             off_deg = np.degrees(np.sqrt(np.mean(angle**2)))
             rows.append((name, f"{lesson.error(shift):.3g}", f"{off_deg:.1f}°"))
-        result = f"fell by {1 - after / before:.0%}" if fell else "did not fall through training"
+        result = "did not fall through training"
+        if fell:
+            result = f"fell by {100 - 100 * after / before:.0f} %"
         return Outcome(
             method="Gradient descent on the memberships and rule weights, within bounds",
             parameters=self._stored(learnt if fell else start),

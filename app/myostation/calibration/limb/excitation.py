@@ -7,8 +7,10 @@ import numpy as np
 
 from myostation.calibration.drive import Drive, JointDrive
 from myostation.calibration.limb.model import LimbModel
+from myostation.calibration.limb.stride import STRIDES, swing_deg
 from myostation.core.channels import FloatArray
 from myostation.core.cue import Profile
+from myostation.core.easing import PEAK_OVER_MEAN_SPEED, minimum_jerk
 from myostation.core.errors import CalibrationError
 from myostation.core.subject import Limits
 
@@ -60,13 +62,9 @@ class Designer:
         return self._first_that_fits(paths, held_deg)
 
     def gait(self) -> Drive:
-        """Slow walking in the air, with the knee bending most in swing."""
+        """Hip and knee stride together, as widely as they may."""
         phase = 2 * np.pi * self._times_s / STRIDE_S
-        swing = phase - 2 * np.pi * 0.72
-        strides = {
-            "hip": 10 + 20 * np.cos(phase + 0.5),
-            "knee": -28 - 21 * np.cos(swing) - 10 * np.cos(2 * swing),
-        }
+        strides = {joint: mean + swing_deg(joint, phase) for joint, (mean, _) in STRIDES.items()}
 
         def scaled(joint: str, share: float) -> FloatArray:
             stride = strides[joint]
@@ -85,7 +83,7 @@ class Designer:
     @property
     def _taper(self) -> FloatArray:
         x = np.clip(np.minimum(self._times_s, self.duration_s - self._times_s) / _TAPER_S, 0, 1)
-        return x**3 * (10 - 15 * x + 6 * x**2)
+        return minimum_jerk(x)
 
     def _wave(self, harmonics_hz: Sequence[float], roll_off: float) -> FloatArray:
         """Within -1 and 1. The phases are Schroeder's, which keep the peaks low."""
@@ -184,5 +182,5 @@ class Designer:
             )
         # Easing may have to cross 90° in three quarters of its time, on a minimum-jerk path.
         slowest = min(self.limits[joint].speed_deg_per_s for joint in paths)
-        ease_s = max(4.0, 1.875 * 90 / (0.75 * SPEED_SHARE * slowest))
+        ease_s = max(4.0, PEAK_OVER_MEAN_SPEED * 90 / (0.75 * SPEED_SHARE * slowest))
         return Drive(joints, self.duration_s, ease_s, self.model, dict(held_deg))

@@ -6,6 +6,7 @@ from typing import Any
 
 from myostation.core.errors import InputError
 from myostation.core.options import Choice, Number, Option
+from myostation.devices.form_values import checked_number
 from myostation.devices.forms import DeviceForm, Text
 from myostation.devices.motors.joints import GearedJoint
 
@@ -80,9 +81,5 @@ def _value(option: Option | Text, value: Any, where: str) -> Any:
             return value
         wanted = " or ".join(f'"{choice}"' for choice in option.choices)
     else:
-        whole = option.key in _WHOLE
-        numeric = isinstance(value, int | float) and not isinstance(value, bool)
-        if numeric and option.low <= value <= option.high and not (whole and value % 1):
-            return int(value) if whole else float(value)
-        wanted = f"a {'whole ' * whole}number from {option.low:.10g} to {option.high:.10g}"
+        return checked_number(option, value, option.key in _WHOLE, f"{where}: ")
     raise InputError(f"{where}: {option.key} must be {wanted}, not {value!r}.")

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from myostation.storage.formats import limits
 
-SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _ERRORS = (OSError, KeyError, RuntimeError, ValueError)
 
 
