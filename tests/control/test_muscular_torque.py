@@ -9,6 +9,7 @@ from myostation.control.states import State
 from myostation.core.cue import Action, Cue, Profile
 from myostation.core.errors import SafetyError
 from myostation.devices.driver import Mishap
+from myostation.visit.gait_cue import GaitCue
 from tests.support.limbs import assume_limb, leg_visit
 from tests.support.visits import virtual_visit
 from tests.validation.control import rms, table, walk, watch
@@ -81,6 +82,21 @@ def test_support_is_withdrawn_from_a_wearer_who_keeps_to_the_path(visit):
     assert report["support"]["hip"] < 0.4
     assert report["own_share"]["hip"] == pytest.approx(own @ whole / (whole @ whole), abs=0.15)
     assert report["own_share"]["hip"] > 0.4
+
+
+def test_a_virtual_wearer_follows_the_stride_that_a_person_is_shown(visit):
+    visit.notify(Cue())
+    cue, errors = GaitCue(visit), []
+    start(visit, mode="guided")
+    for tick in range(200):
+        if tick == 60:
+            visit.set_controller("muscular-torque", {"mode": "guided", "stride_s": 4})
+        (truth,) = watch(visit, 0.05, 0.05)
+        cue.tick()
+        shown = visit.status.telemetry["target_deg"]
+        errors.append([truth.intended_deg[joint] - shown[joint] for joint in shown])
+    assert visit.status.state is State.ACTIVE
+    assert rms(np.array(errors[-60:])) < 4
 
 
 def test_gait_training_is_refused_on_an_elbow(tmp_path):

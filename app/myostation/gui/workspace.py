@@ -1,22 +1,20 @@
 """What all pages share: the subject, the visit, and the clock that refreshes them."""
 
-import contextlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-from PySide6.QtCore import QObject, QSettings, Qt, QTimer, Signal
+from PySide6.QtCore import QSettings, Qt, QTimer, Signal
 
 from myostation.core.errors import InputError, MyoStationError
-from myostation.core.log import log_path
 from myostation.core.options import Settings
 from myostation.core.paths import data_home
 from myostation.core.subject import Subject
 from myostation.devices.rig import Rig
 from myostation.engine.client import EngineClient
 from myostation.engine.process import ProcessEngine
-from myostation.gui.tasks import Cancelled, Progress, Task
+from myostation.gui.runner import Runner
+from myostation.gui.tasks import Cancelled, Progress
 from myostation.gui.theme import Tone
 from myostation.signals.chains import PRESETS
 from myostation.storage.annotations import copy_annotations
@@ -24,6 +22,7 @@ from myostation.storage.journal import journal_path
 from myostation.storage.session import SessionSummary, export_session, finish_session
 from myostation.storage.subjects import SubjectStore
 from myostation.visit.biofeedback import Biofeedback
+from myostation.visit.gait_cue import GaitCue
 from myostation.visit.visit import Visit
 from myostation.visit.wizard import Wizard
 
@@ -42,13 +41,9 @@ class TrialPlan:
     marker: str = ""
 
 
-class Workspace(QObject):
+class Workspace(Runner):
     changed = Signal()
     """The subject, the rig, its channels or its calibrations are different."""
-    ticked = Signal()
-    """Once a frame, with a fresh status."""
-    message = Signal(str, object)
-    """Text for the operator, and its `Tone`."""
     saved = Signal(object)
     """A `SessionSummary`."""
     unsaved = Signal(object, str)
@@ -58,8 +53,6 @@ class Workspace(QObject):
     """A file to look at, and the `ImportChoices` already made for it or None."""
     wizard_wanted = Signal(object, object)
     """A `Protocol`, and what remakes it with other settings or None."""
-    moved_on = Signal()
-    """The operator has gone on to something else, so the last message is stale."""
 
     def __init__(self, make_engine: EngineFactory = ProcessEngine) -> None:
         super().__init__()
@@ -70,9 +63,8 @@ class Workspace(QObject):
         self.visit: Visit | None = None
         self.wizard: Wizard | None = None
         self.biofeedback: Biofeedback | None = None
-        self._biofeedback_basis: object = None
+        self._gait_cue: GaitCue | None = None
         self.calibrating = False
-        self.task: Task | None = None
         self.plan = TrialPlan()
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.tick)
@@ -85,6 +77,7 @@ class Workspace(QObject):
                 if self.wizard:
                     self.wizard.tick()
                 self._tick_biofeedback()
+                self._tick_gait_cue()
         if self.task and self.task.finished:
             self._deliver()
         self.ticked.emit()
@@ -99,8 +92,7 @@ class Workspace(QObject):
 
     @property
     def file_warnings(self) -> list[str]:
-        links = self.visit.status.links if self.visit else ()
-        return [warning for link in links for warning in link.warnings]
+        return self.visit.status.warnings if self.visit else []
 
     def blocker(self, *, idle: bool = False) -> str:
         """Why nothing can be recorded just now. With `idle`, nothing may be running either."""
@@ -118,14 +110,13 @@ class Workspace(QObject):
             return "Finish or cancel the calibration first."
         if self.is_live:
             return "Stop the robot first."
-        return "Stop recording first." if self.visit and self.visit.status.recording else ""
+        return "End the trial first." if self.visit and self.visit.status.recording else ""
 
-    # Biofeedback
+    # What the subject follows
 
     def begin_biofeedback(self, settings: Settings) -> None:
         if self.visit:
             self.biofeedback = Biofeedback(self.visit, settings)
-            self._biofeedback_basis = self._set_up()
             if self.biofeedback.setup:
                 self.message.emit(self.biofeedback.setup, Tone.ACCENT)
 
@@ -134,15 +125,10 @@ class Workspace(QObject):
         if biofeedback:
             biofeedback.close()
 
-    def _set_up(self) -> object:
-        """What a biofeedback target was made for."""
-        context = self.visit.context if self.visit else None
-        return context and (context.layout, context.subject, context.valid("mvc"))
-
     def _tick_biofeedback(self) -> None:
         if not self.biofeedback:
             return
-        if self.calibrating or self._set_up() != self._biofeedback_basis:
+        if self.calibrating or self.biofeedback.outdated:
             self.end_biofeedback()
             self.message.emit("Biofeedback has ended, as the set-up changed.", Tone.ACCENT)
         elif self.biofeedback.running:
@@ -150,43 +136,12 @@ class Workspace(QObject):
         else:
             self.end_biofeedback()
 
-    # Errors and slow work
-
-    @contextlib.contextmanager
-    def attempt(self) -> Iterator[None]:
-        """Show a refusal to the operator instead of raising it."""
-        try:
-            yield
-        except MyoStationError as error:
-            self.report(error)
-
-    def report(self, error: BaseException) -> None:
-        if isinstance(error, MyoStationError):
-            self.message.emit(str(error), Tone.WARNING)
-        elif not isinstance(error, Cancelled):
-            text = f"Something went wrong ({type(error).__name__}: {error}). See {log_path()}."
-            self.message.emit(text, Tone.WARNING)
-
-    def run(
-        self,
-        title: str,
-        work: Callable[[Progress], Any],
-        on_done: Callable[[Any], object],
-        on_error: Callable[[Exception], object] | None = None,
-        writes: bool = False,
-    ) -> None:
-        """The pages are disabled until it ends."""
-        while self.task:
-            self._deliver()
-        self.moved_on.emit()
-        self.task = Task(title, work, on_done, on_error or self.report, writes)
-        self.ticked.emit()
-
-    def _deliver(self) -> None:
-        task, self.task = self.task, None
-        if task:
-            with self.attempt():
-                task.deliver()
+    def _tick_gait_cue(self) -> None:
+        if self.visit is None or self.calibrating or self.biofeedback:
+            self._gait_cue = None
+        else:
+            self._gait_cue = self._gait_cue or GaitCue(self.visit)
+            self._gait_cue.tick()
 
     # The subject
 
@@ -262,7 +217,7 @@ class Workspace(QObject):
         with self.attempt():
             self.end_biofeedback()
         visit, wizard = self.visit, self.wizard
-        self.visit, self.wizard, self.calibrating = None, None, False
+        self.visit, self.wizard, self.calibrating, self._gait_cue = None, None, False, None
         session = visit.session if visit and visit.has_content else None
         # A full disk may refuse these last entries. What the journal holds is saved all the same.
         with self.attempt():
@@ -280,6 +235,16 @@ class Workspace(QObject):
     def save_session(
         self, session: Path, target: Path | None = None, then: Callable[[], object] = lambda: None
     ) -> None:
+        def work(progress: Progress) -> SessionSummary:
+            summary = finish_session(session, target=target, progress=progress)
+            try:
+                if summary.path != session:
+                    copy_annotations(session, summary.path)
+            except MyoStationError as error:
+                warning = f"Its notes were not copied. {error}"
+                return replace(summary, warnings=(*summary.warnings, warning))
+            return summary
+
         def done(summary: SessionSummary) -> None:
             self.saved.emit(summary)
             self.changed.emit()
@@ -289,13 +254,7 @@ class Workspace(QObject):
             cause = "Saving was cancelled." if isinstance(error, Cancelled) else str(error)
             self.unsaved.emit(session, cause)
 
-        self.run(
-            "Writing the session file",
-            lambda progress: finish_session(session, target=target, progress=progress),
-            done,
-            failed,
-            writes=True,
-        )
+        self.run("Writing the session file", work, done, failed, writes=True)
 
     def export_copy(self, target: Path) -> None:
         """Write the visit so far to `target`, and carry on."""

@@ -27,6 +27,10 @@ _SPEED_SHARE = 0.7
 _EFFORT_STEP = 0.01
 
 
+def _basis(context: Context) -> object:
+    return context.layout, context.subject, context.valid("mvc")
+
+
 class Biofeedback:
     """It arms nothing, so it runs with or without assistance. Call `tick` after each poll.
 
@@ -75,12 +79,17 @@ class Biofeedback:
             low, size, fastest = 0.0, float(self.settings["effort_percent"]), math.inf
             self._choose_push()
         self._first, self._later = self._stretches(low, size, fastest)
-        self.running = True
+        self.running, self._basis = True, _basis(context)
         visit.note(
             "step", f"Biofeedback began: {options[0].show(kind + ':' + self._name)}.", self.settings
         )
         self._begin(self._first)
         self.tracked = self._read()
+
+    @property
+    def outdated(self) -> bool:
+        """The target was made for another rig, subject or MVC."""
+        return _basis(self.visit.context) != self._basis
 
     @property
     def length_s(self) -> float:

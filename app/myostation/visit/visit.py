@@ -1,15 +1,12 @@
 """One subject on one rig, from connecting to the session file."""
 
-import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from myostation.calibration.context import Context
 from myostation.calibration.drive import Drive
-from myostation.calibration.exhibits import exhibits_of
 from myostation.calibration.fuzzy.binding import rules_in_force
 from myostation.calibration.fuzzy.checks import require_sound
 from myostation.calibration.fuzzy.rule_text import to_toml
@@ -20,7 +17,7 @@ from myostation.calibration.registry import title_of
 from myostation.control.fuzzy_neuro import FuzzyNeuro
 from myostation.control.registry import DEFAULT_CONTROLLER, controller_named
 from myostation.control.tracking import Tracking
-from myostation.core.calibration import Calibration, Grade
+from myostation.core.calibration import Calibration
 from myostation.core.errors import CalibrationError, DeviceError, InputError
 from myostation.core.layout import Layout
 from myostation.core.options import Settings, complete
@@ -32,13 +29,10 @@ from myostation.engine import messages as m
 from myostation.engine.client import EngineClient
 from myostation.signals.chains import DEFAULT_PRESET, PRESETS, Chain
 from myostation.storage.journal import journal_path
+from myostation.visit import ledger
 
 _RUN_OUT_S = 1.0
 """A recording that arming began goes on this long after the robot stops."""
-
-
-def _token() -> str:
-    return uuid.uuid4().hex[:8]
 
 
 class Visit:
@@ -104,7 +98,8 @@ class Visit:
             raise InputError("Finish this visit before you begin another.")
         self._close_session()
         self.borrow(None, None)
-        self._set_context(subject=subject, electrodes=_token(), calibrations={})
+        self._set_context(subject=subject, electrodes=ledger.token(), calibrations={})
+        self.accepted, self._on_trial = [], set()
         self.engine.call(m.OpenSession(session))
         self.session = session
 
@@ -179,7 +174,7 @@ class Visit:
             self._noted_rules = (self.session, rules)
 
     def renew_electrodes(self) -> None:
-        self._set_context(electrodes=_token())
+        self._set_context(electrodes=ledger.token())
         self.note("setting", "The electrodes were placed anew.", self.context.basis(["electrodes"]))
 
     def rewire(self, rig: Rig) -> None:
@@ -202,37 +197,13 @@ class Visit:
         self.context = context
 
     def accept(self, protocol: Protocol, outcome: Outcome, trials: Sequence[str]) -> Calibration:
-        if outcome.grade is Grade.FAILED:
-            raise CalibrationError(f"This calibration cannot be used. {outcome.verdict}")
-        calibration = self._calibration(protocol, outcome, trials)
+        calibration = ledger.calibration_of(protocol, outcome, trials, self.layout.rig)
         self._adopt(calibration, f"Accepted: {protocol.name}.")
         return calibration
 
-    def _calibration(
-        self, protocol: Protocol, outcome: Outcome, trials: Sequence[str]
-    ) -> Calibration:
-        if protocol.context.subject is None:
-            raise CalibrationError("Pick a subject before you calibrate.")
-        return Calibration(
-            id=f"{protocol.kind}-{_token()}",
-            kind=protocol.kind,
-            created=datetime.now().astimezone().isoformat(timespec="seconds"),
-            subject=protocol.context.subject.code if protocol.personal else "",
-            rig=self.layout.rig,
-            method=outcome.method,
-            parameters=outcome.parameters,
-            scores=outcome.scores,
-            grade=outcome.grade,
-            verdict=outcome.verdict,
-            trials=tuple(trials),
-            basis=protocol.context.basis(protocol.rests_on()),
-            joint=protocol.joint,
-            exhibits=exhibits_of(outcome),
-        )
-
     def reuse_obstacle(self, calibration: Calibration) -> str:
         """Why a calibration from an earlier visit cannot serve in this one."""
-        return self.context.staleness(self._carried_over(calibration))
+        return self.context.staleness(ledger.carried_over(calibration, self.context))
 
     def reuse(self, calibration: Calibration) -> None:
         """Take one from an earlier visit, on the operator's word that the electrodes match."""
@@ -240,11 +211,7 @@ class Visit:
         if reason := self.reuse_obstacle(calibration):
             raise CalibrationError(f"{title} cannot be reused: {reason}.")
         text = f"Reused: {title}, made {calibration.created}."
-        self._adopt(self._carried_over(calibration), text)
-
-    def _carried_over(self, calibration: Calibration) -> Calibration:
-        present = self.context.basis(a for a in calibration.basis if a == "electrodes")
-        return replace(calibration, basis={**calibration.basis, **present}, trials=())
+        self._adopt(ledger.carried_over(calibration, self.context), text)
 
     def _adopt(self, calibration: Calibration, text: str) -> None:
         self._set_context(calibrations={**self.context.calibrations, calibration.key: calibration})
@@ -275,8 +242,7 @@ class Visit:
         """Run on parameters that are still being tried, or (None) on the accepted ones again."""
         key = protocol.key
         if parameters is not None:
-            outcome = Outcome("Provisional", parameters, {}, "On trial.", (), (), ())
-            trying = self._calibration(protocol, outcome, ())
+            trying = ledger.provisional(protocol, parameters, self.layout.rig)
             self._set_context(calibrations={**self.context.calibrations, key: trying})
             self._on_trial.add(key)
             self.note("setting", f"Trying new parameters: {protocol.name}.", parameters)
@@ -289,11 +255,12 @@ class Visit:
 
         `stops` is the count of STOPs when the operator began to arm; a later STOP refuses it.
         """
+        stops = self.stops if stops is None else stops
         if self.controller is FuzzyNeuro:
             self._note_rules()
         was_recording = self.status.recording
         try:
-            self._call(m.Arm(self.stops if stops is None else stops))
+            self._call(m.Arm(stops))
         finally:
             if not was_recording and self.status.trial and self.status.recording:
                 self._armed_trial, self._live_s = self.status.trial.id, self.status.time_s

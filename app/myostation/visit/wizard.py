@@ -80,7 +80,7 @@ class Wizard:
         """
         self.interruption, self._stops = "", self.visit.stops
         if self.phase is Phase.WAITING and self.step.powered:
-            self._arm(stops)
+            self._arm(self._stops if stops is None else stops)
         elif self.phase is Phase.WAITING:
             self._rest()
         elif self.phase is Phase.RESTING:
@@ -221,7 +221,7 @@ class Wizard:
             self._start_trial(self.step.duration_s)
             self._begin(self.visit.trials[self._trial_id].start_s)
 
-    def _arm(self, stops: int | None) -> None:
+    def _arm(self, stops: int) -> None:
         # Another controller may have been chosen while the wizard waited.
         self._prepare()
         self._start_trial(None)

@@ -11,32 +11,22 @@ from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Protocol
 from myostation.calibration.registry import PROTOCOLS
 from myostation.core.calibration import Grade
-from myostation.core.layout import Origin
 from myostation.core.options import Settings
 from myostation.core.recording import Recording
 from myostation.gui.dialogs.arm import ArmDialog
 from myostation.gui.dialogs.files import choose_files
 from myostation.gui.forms import ChoiceBox, OptionsForm
-from myostation.gui.layouts import TextTable, clear, column, holder, row, scrolled
+from myostation.gui.layouts import column, holder, row
 from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
-from myostation.gui.widgets.basics import Banner, Button, Card, Checklist, Tone, label
+from myostation.gui.widgets.basics import Button, label
 from myostation.gui.wizard.cue_window import CueWindow
 from myostation.gui.wizard.from_files import FileFit, store_recordings
 from myostation.gui.wizard.result_view import ResultView
-from myostation.gui.wizard.step_view import StepView
-from myostation.gui.wording import clock
+from myostation.gui.wizard.screens import IntroScreen, StepsScreen
 from myostation.gui.workspace import Workspace
 from myostation.visit.wizard import Phase, Wizard
 
 _INTRO, _STEPS, _RESULT = range(3)
-
-
-def _obstacles(wizard: Wizard) -> list[str]:
-    """Why the robot cannot be armed for the step that waits."""
-    status = wizard.visit.status
-    if wizard.phase is not Phase.WAITING or not wizard.step.powered:
-        return []
-    return ["Clear the fault first, in the banner above."] if status.fault else status.obstacles
 
 
 class WizardFrame(QWidget):
@@ -56,8 +46,7 @@ class WizardFrame(QWidget):
         self.cancel = Button("Cancel")
         self.cancel.setToolTip("The last accepted calibration stays")
         self._screens = QStackedWidget()
-        for screen in (self._intro(), self._steps(), self._result()):
-            self._screens.addWidget(screen)
+        self._add_screens()
         heading = row(
             self._title, self._progress, None, self.guide, self.cue, self.cancel, spacing=14
         )
@@ -65,39 +54,25 @@ class WizardFrame(QWidget):
         self.cue.clicked.connect(cue_window.present)
         self.cancel.clicked.connect(self._leave)
 
-    def _intro(self) -> QWidget:
-        self._purpose, self._file_hint = label(wrap=True), label(role="muted", wrap=True)
-        self._options, self._plan = column(), TextTable(("Step", "Length"), 0)
-        self.go = Button("Begin", "primary", "play")
-        self.from_files = Button("Use recordings…", "", "folder")
-        self.from_replay = Button("Use the replayed file")
-        about, plan, files = Card("What it does"), Card("Steps"), Card("From recordings instead")
-        about.body.addWidget(self._purpose)
-        about.body.addLayout(self._options)
-        plan.body.addWidget(self._plan)
-        self._files = files
-        files.body.addWidget(self._file_hint)
-        files.body.addLayout(row(self.from_files, self.from_replay, None))
+    @property
+    def options(self) -> OptionsForm:
+        return self._intro.options
+
+    def _add_screens(self) -> None:
+        self._intro, self._steps = intro, steps = IntroScreen(), StepsScreen()
+        self.go, self.obstacle = intro.go, intro.obstacle
+        self.from_files, self.from_replay = intro.from_files, intro.from_replay
+        self.step, self.interruption = steps.step, steps.interruption
+        self.proceed, self.obstacles = steps.proceed, steps.obstacles
+        for screen in (intro, steps, self._result()):
+            self._screens.addWidget(screen)
+        intro.edited.connect(self._configure)
         self.go.clicked.connect(self._go)
         self.from_files.clicked.connect(
             lambda: choose_files(self, self._workspace, "Use recordings", True, self.fit_files)
         )
         self.from_replay.clicked.connect(self._fit_replay)
-        cards = row((scrolled(column(about, files, None)), 1), (plan, 1), spacing=12)
-        self.obstacle = Checklist()
-        return holder(column((cards, 1), row((self.obstacle, 1), self.go)))
-
-    def _steps(self) -> QWidget:
-        self.step, self.interruption = StepView(for_subject=False), Banner()
-        self.interruption.dismiss_button.hide()
-        self.proceed = Button("Start", "primary", "play")
-        self.proceed.setMinimumWidth(130)
         self.proceed.clicked.connect(self._proceed)
-        card = Card()
-        card.body.addWidget(self.step)
-        self.obstacles = Checklist()
-        foot = row((self.obstacles, 1), self.proceed)
-        return holder(column(self.interruption, (card, 1), foot))
 
     def _result(self) -> QWidget:
         self.result, self.which = ResultView(), ChoiceBox()
@@ -116,16 +91,9 @@ class WizardFrame(QWidget):
         self._remake = remake or partial(type(protocol), protocol.context, protocol.joint)
         self._protocol = protocol
         self._title.setText(protocol.name)
-        self._purpose.setText(protocol.purpose)
         self.guide.setVisible(protocol.kind == "mvc")
-        self._file_hint.setText(protocol.file_hint)
-        self._files.setVisible(protocol.kind in PROTOCOLS)
         self.accept.setText("Accept" if protocol.kind in PROTOCOLS else "Keep the result")
-        self.from_replay.setVisible(protocol.context.layout.origin is Origin.REPLAYED)
-        clear(self._options)
-        self.options = OptionsForm(protocol.options(), protocol.settings)
-        self.options.edited.connect(self._configure)
-        self._options.addWidget(self.options)
+        self._intro.introduce(protocol)
         self._configure()
         self._screens.setCurrentIndex(_INTRO)
         self._workspace.calibrating = True
@@ -135,14 +103,12 @@ class WizardFrame(QWidget):
     def _configure(self) -> None:
         with self._workspace.attempt():
             self._protocol = self._remake(self.options.settings())
-            obstacle = self._protocol.obstacle()
-            self.go.set_blocker(obstacle)
-            self.obstacle.set_items([(Tone.WARNING, obstacle)] if obstacle else [])
-            self._plan.set_rows([])
-            if not obstacle:
-                self._plan.set_rows(
-                    [(s.title, clock(s.duration_s)) for s in self._protocol.steps()]
-                )
+            self._intro.show_plan(self._protocol)
+
+    @property
+    def protocol_kind(self) -> str:
+        """Of the open wizard, for the manual."""
+        return self._protocol.kind if self._workspace.calibrating else ""
 
     def _show_guide(self) -> None:
         wizard = self._workspace.wizard
@@ -184,24 +150,7 @@ class WizardFrame(QWidget):
         self._progress.setText(
             f"Step {wizard.steps.index(step) + 1} of {len(wizard.steps)}: {step.title}"
         )
-        self.step.show_wizard(wizard)
-        # A fault has its own banner, just above.
-        cause = "" if wizard.visit.status.fault else wizard.interruption
-        text = cause and f"{cause} This step will begin again."
-        if not text:
-            self.interruption.clear()
-        elif text != self.interruption.text():
-            self.interruption.show_message(text, Tone.WARNING)
-        start = "Start…" if step.powered else "Start"
-        self.proceed.setText("Skip the rest" if phase is Phase.RESTING else start)
-        obstacles = _obstacles(wizard)
-        self.obstacles.set_items([(Tone.WARNING, text) for text in obstacles[:3]])
-        waiting = phase in (Phase.WAITING, Phase.RESTING)
-        was_off = bool(self.proceed.blocker)
-        blocker = next(iter(obstacles), "") if waiting else "The step is running. Esc stops it."
-        self.proceed.set_blocker(blocker)
-        if was_off and not blocker and phase is Phase.WAITING:
-            self.proceed.setFocus()
+        self._steps.show_wizard(wizard)
         if phase is Phase.DONE and not self._fitted:
             self._fitted = True
             self._workspace.run("Fitting", lambda _: wizard.fit(), self._show_result, self._unfit)
