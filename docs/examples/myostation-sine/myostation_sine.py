@@ -5,13 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from myostation.core.channels import Block, Channel, Kind, StreamInfo
-from myostation.core.clock import Clock
-from myostation.core.layout import Origin
-from myostation.core.options import Number
-from myostation.devices.driver import DeviceInfo, Driver
-from myostation.devices.form_values import given_values
-from myostation.devices.forms import DeviceForm
+from myostation.api import (
+    Block,
+    Channel,
+    Clock,
+    DeviceForm,
+    DeviceInfo,
+    Driver,
+    Kind,
+    Number,
+    Origin,
+    StreamInfo,
+    given_values,
+)
 
 RATE_HZ = 1000.0
 FORM = DeviceForm(

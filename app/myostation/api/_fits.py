@@ -1,0 +1,153 @@
+"""The three fits, on recordings. Each result holds only what is promised of it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from myostation.calibration.exertion.duty import DutyMap
+from myostation.calibration.limb.identify import identify
+from myostation.calibration.limb.runs import Run, run_from, without_held_joints
+from myostation.calibration.outcome import Finding
+from myostation.calibration.torque import fitting
+from myostation.calibration.torque.files import named_trials
+from myostation.calibration.torque.scores import hold_out
+from myostation.core.calibration import Grade
+from myostation.core.channels import FloatArray
+from myostation.core.errors import CalibrationError, InputError
+from myostation.core.options import Choice
+from myostation.core.recording import Recording
+
+_MODEL = Choice("model", "The model", {"saturating": "", "olney-winter": ""})
+
+
+@dataclass(frozen=True, slots=True)
+class TorqueFit:
+    alpha: Mapping[str, float]
+    """Torque for each unit of a muscle's envelope, from zero to its highest level in training."""
+    delay_s: float
+    r2: float
+    rmse: float
+    """Of the test recording, as are the arrays. In Nm, unless the target is no torque."""
+    times_s: FloatArray
+    measured: FloatArray
+    predicted: FloatArray
+    findings: Mapping[str, str]
+    """Doubts, by their code."""
+
+
+@dataclass(frozen=True, slots=True)
+class LimbFit:
+    parameters: Mapping[str, float]
+    """J in kg m², X and Y in kg m."""
+    intervals: Mapping[str, tuple[float, float]]
+    """95 %."""
+    r2: tuple[float, ...]
+    rmse_nm: tuple[float, ...]
+    """Of the test recording, for each joint."""
+    findings: Mapping[str, str]
+
+
+def _doubts(findings: Iterable[Finding]) -> dict[str, str]:
+    """A failed finding is a refusal, as the numbers then mean nothing."""
+    doubts: dict[str, str] = {}
+    for finding in findings:
+        if finding.grade is Grade.FAILED:
+            raise CalibrationError(f"{finding.text} [{finding.code}]")
+        doubts[finding.code] = f"{doubts.get(finding.code, '')} {finding.text}".strip()
+    return doubts
+
+
+def _names(given: Sequence[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _check_split(train: Sequence[Recording], test: Recording) -> None:
+    if isinstance(train, Recording) or not train:
+        raise InputError("Give a list of one or more recordings to fit.")
+    if any(each is test for each in train):
+        raise InputError("The test recording is also fitted. Keep one apart to score on.")
+
+
+def fit_torque(
+    train: Sequence[Recording],
+    test: Recording,
+    *,
+    torque: str,
+    positive: Sequence[str] = (),
+    negative: Sequence[str] = (),
+    angle: str = "",
+    model: str = "saturating",
+    mains_hz: float = 50.0,
+) -> TorqueFit:
+    """Fit EMG to torque on `train`, and score it on `test`. An `angle` adds the dynamic terms."""
+    _check_split(train, test)
+    raising, lowering = _names(positive), _names(negative)
+    if not raising + lowering:
+        raise InputError("Name at least one muscle, as positive or negative.")
+    *fitted, scored = named_trials([*train, test], raising + lowering, torque, angle)
+    signs = [1] * len(raising) + [-1] * len(lowering)
+    fit, moving = fitting.fit_torque(fitted, signs, _MODEL.checked(model), mains_hz)
+    doubts = _doubts([*fit.findings, *(moving.findings if moving else ())])
+    held = hold_out(fit.model, moving.model if moving else None, [scored])
+    gains = zip(fit.model.muscles, fit.model.alpha_nm, fit.model.references, strict=True)
+    return TorqueFit(
+        {name: alpha / reference for name, alpha, reference in gains},
+        fit.delay_s,
+        held.pooled.r2,
+        held.pooled.rmse_nm,
+        held.times_s + scored.limits_s[0],
+        held.measured_nm,
+        held.predicted_nm,
+        doubts | {finding.code: finding.text for finding in held.findings},
+    )
+
+
+def fit_limb(
+    train: Sequence[Recording],
+    test: Recording,
+    *,
+    angles: Sequence[str],
+    torques: Sequence[str],
+    robot: Sequence[Recording] = (),
+    l1_m: float = 0.0,
+    elastic: bool | None = None,
+    emg: Sequence[str] = (),
+    angle_unit: str = "",
+    mains_hz: float = 50.0,
+) -> LimbFit:
+    """Identify one or two joints from passive runs, and score the model on `test`.
+
+    With runs of the `robot` alone, the parameters are the wearer's. Two joints need `l1_m`, and
+    have a hip's and a knee's elasticity unless `elastic` is False.
+    """
+    _check_split(train, test)
+    joints = _names(angles), _names(torques)
+
+    def runs(recordings: Sequence[Recording], muscles: list[str]) -> list[Run]:
+        return [
+            run_from(each, *joints, angle_unit=angle_unit, emg=muscles, mains_hz=mains_hz)
+            for each in recordings
+        ]
+
+    alone = None
+    if robot:
+        alone = identify(without_held_joints(runs(robot, [])), l1_m=l1_m, elastic=False)
+    found = identify(
+        without_held_joints(runs(train, _names(emg))),
+        robot=alone,
+        l1_m=l1_m,
+        elastic=len(joints[0]) == 2 if elastic is None else elastic,
+    )
+    doubts = _doubts([*(alone.findings if alone else ()), *found.findings])
+    score, values = found.score(*runs([test], _names(emg))), found.parameters.to_dict()
+    parameters = {name: values[name] for name in found.intervals}
+    return LimbFit(parameters, dict(found.intervals), score.r2, score.rmse_nm, doubts)
+
+
+def fit_exertion(
+    points: Sequence[float], method: str = "pchip"
+) -> Callable[[ArrayLike], FloatArray]:
+    """The map from an envelope to valve duty in per cent, through five rising levels of effort."""
+    curve = DutyMap(points, method)
+    return lambda levels: curve(levels)
