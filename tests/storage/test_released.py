@@ -34,3 +34,12 @@ def test_version_1_subjects_and_calibrations_open():
     assert (subject.mass_kg, subject.limits_for("elbow").range_deg) == (70, (5, 120))
     (calibration,) = store.calibrations("S01")
     assert (calibration.parameters["mvc"], calibration.trials) == ({"biceps": 1.5}, ("001",))
+
+
+@pytest.mark.parametrize("name", ["timed-finished.h5", "timed.h5"])
+def test_version_1_clock_corrections_place_a_stream(tmp_path, name):
+    path = shutil.copytree(VERSION_1, tmp_path / "v1") / name
+    assert finish_session(path).trials == 1
+    elbow = read_trial(path, "001").signal("elbow")
+    assert (elbow.start_s, elbow.rate_hz) == pytest.approx((2.004, 100.5))
+    np.testing.assert_array_equal(elbow.values, [200, 201, 202, 203])
