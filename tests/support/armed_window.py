@@ -39,7 +39,7 @@ def start_assisting(window, port, channels):
     workspace.connect_rig(rig, SUBJECT)
     run_until(lambda: workspace.task is None, lambda: "It never connected.")
     visit = workspace.visit
-    assert visit, window.notices.message.text()
+    assert visit and visit.session, window.notices.message.text()
     assume_bench_mvc(visit)
     workspace.changed.emit()
     run_for(0.2)
