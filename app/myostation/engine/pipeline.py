@@ -22,6 +22,8 @@ from myostation.storage.records import Timed
 _FIRST_READINGS = 3
 """Until the motion filter's median has this many, its angle is 0 or may be a stray."""
 _JUMP_MEMORY_S = 0.1
+_SHORT_BLOCK_S = 0.005
+"""So little can barely move an envelope, and its quality may be judged after the command."""
 
 
 def envelope_track(stream: str) -> str:
@@ -54,15 +56,27 @@ class _Muscles:
         kinds = [channel.kind for channel in channels]
         self._filter = EnvelopeFilter(context.chain, stream.rate_hz, kinds, mains_hz)
         self.monitor = QualityMonitor(channels, stream.rate_hz, mains_hz)
+        self._short = _SHORT_BLOCK_S * stream.rate_hz
+        self._unjudged: tuple[FloatArray, FloatArray] | None = None
 
     def process(self, block: Block, wearer: WearerState) -> None:
         raw = block.samples[:, self._columns]
         envelopes = self._filter.process(raw)
-        self.monitor.update(raw, envelopes)
+        self.judge()
+        if len(raw) <= self._short and self.monitor.checks_within(len(raw)):
+            self._unjudged = raw, envelopes
+        else:
+            self.monitor.update(raw, envelopes)
         self._track.write(block.first, envelopes)
         for name, value in zip(self.names, envelopes[-1].tolist(), strict=True):
             if value == value:
                 wearer.envelopes[name] = value
+
+    def judge(self) -> bool:
+        waiting, self._unjudged = self._unjudged, None
+        if waiting:
+            self.monitor.update(*waiting)
+        return waiting is not None
 
 
 class _Sensor:
@@ -167,6 +181,10 @@ class Pipeline:
             if sensor.stream == block.stream:
                 sensor.process(block.samples)
         self._estimates.feed(block)
+
+    def judge(self) -> bool:
+        """Make the quality checks that `process` put off, and say whether there were any."""
+        return sum(muscles.judge() for muscles in self._muscles.values()) > 0
 
     def retime(self, timing: Timed) -> None:
         for name in (timing.stream, envelope_track(timing.stream)):

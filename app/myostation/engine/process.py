@@ -17,6 +17,7 @@ from myostation.devices.rig import Rig
 from myostation.engine import host
 from myostation.engine.client import EngineClient
 from myostation.engine.messages import Report, Request, Signals
+from myostation.engine.priority import maths_on_one_thread
 from myostation.engine.ring import Ring
 
 _START_TIMEOUT_S = 300.0
@@ -70,7 +71,7 @@ class ProcessEngine(EngineClient):
             name="myostation-engine",
             daemon=True,
         )
-        with _ctrl_c_held():
+        with _ctrl_c_held(), maths_on_one_thread():
             self._process.start()
         far_end.close()
         try:

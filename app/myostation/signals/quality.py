@@ -78,6 +78,10 @@ class ChannelQuality:
     clipped_share: float = 0.0
     """From 0 to 1. Live: the worst tenth of a second, held for a second."""
 
+    def __reduce__(self) -> tuple[type, tuple[Problem, float, float, float]]:
+        # Every report carries one for each channel, and a dataclass's own way is far slower.
+        return ChannelQuality, (self.problem, self.rest_rms, self.mains_rms, self.clipped_share)
+
 
 class QualityMonitor:
     """Watches one stream. An unsafe verdict is already confirmed, and outlasts its cause by 1 s.
@@ -112,6 +116,10 @@ class QualityMonitor:
             raise InputError(f"Give one MVC for each of {len(self._is_muscle)} channels.")
         self._electrodes.set_reference(np.array([np.nan if v is None else v for v in mvc], float))
         self._channels = None
+
+    def checks_within(self, samples: int) -> bool:
+        """Whether so many more samples would bring a check. Only then is `update` slow."""
+        return self._filled + samples >= len(self._window)
 
     def update(self, raw: FloatArray, envelopes: FloatArray) -> None:
         """Take the next (samples, channels), of any length, and their envelopes."""
