@@ -1,75 +1,63 @@
 """Loading a 16-channel, 2 kHz CSV, against pandas.read_csv. Give the minutes, such as `10 100`."""
 
+import argparse
+import itertools
 import multiprocessing
-import sys
 import tempfile
-import threading
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
 
 from myostation.storage.formats import read_recording
+from tests.benchmarks._measure import HEADING, machine, measure, row, verdict
 
 RATE_HZ, CHANNELS = 2000, 16
+LINE_ENDS = {"Unix": "\n", "Windows": "\r\n"}
 READERS = {"pandas": pd.read_csv, "MyoStation": read_recording}
 
 
-def write(path, seconds):
+def write(path, seconds, line_end):
     samples = np.random.default_rng(0).normal(scale=0.2, size=(RATE_HZ, CHANNELS))
     rows = [
-        f".{i * 10_000 // RATE_HZ:04}," + ",".join(f"{value:.6f}" for value in row) + "\n"
-        for i, row in enumerate(samples)
+        f".{i * 10_000 // RATE_HZ:04}," + ",".join(f"{value:.6f}" for value in values) + "\n"
+        for i, values in enumerate(samples)
     ]
-    with path.open("w") as file:
+    with path.open("w", newline=line_end) as file:
         file.write("time," + ",".join(f"EMG {n + 1} (mV)" for n in range(CHANNELS)) + "\n")
         for second in range(seconds):
             file.write(str(second).join(["", *rows]))
 
 
-def measure(reader, path, small):
-    """CPU seconds, wall seconds and the most memory added, in MB, once the imports are done."""
+def _load(reader, path, small):
     READERS[reader](small)
-    process, done = psutil.Process(), threading.Event()
-    sizes = [process.memory_info().rss]
-
-    def watch():
-        while not done.wait(0.02):
-            sizes.append(process.memory_info().rss)
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    cpu_s, wall_s = time.process_time(), time.perf_counter()
-    loaded = READERS[reader](path)
-    cpu_s, wall_s = time.process_time() - cpu_s, time.perf_counter() - wall_s
-    done.set()
-    watcher.join()
-    added_mb = (max(*sizes, process.memory_info().rss) - sizes[0]) / 1e6
-    del loaded
-    return cpu_s, wall_s, added_mb
+    return measure(lambda: READERS[reader](path))[1]
 
 
-def main(lengths_min):
+def cost_of(reader, path, small):
+    """Once the imports are done, in a new process so that it inherits no other's memory."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_load, reader, path, small).result()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("minutes", type=float, nargs="*", default=[10.0])
+    parser.add_argument("--ends", nargs="+", choices=LINE_ENDS, default=LINE_ENDS)
+    args = parser.parse_args()
+    print(machine(), HEADING, sep="\n\n")
     with tempfile.TemporaryDirectory() as folder:
         path, small = Path(folder, "long.csv"), Path(folder, "small.csv")
-        write(small, 1)
-        for minutes in lengths_min:
-            write(path, round(minutes * 60))
-            print(f"{minutes:g} min, {path.stat().st_size / 1e6:.0f} MB")
-            results = {}
-            for reader in READERS:
-                # A new process for each, so that neither inherits the other's memory.
-                with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                    results[reader] = pool.submit(measure, reader, path, small).result()
-                print(
-                    "  {}: {:.2f} s CPU, {:.2f} s wall, {:.0f} MB".format(reader, *results[reader])
-                )
-            ratio = results["MyoStation"][0] / results["pandas"][0]
-            print(f"  CPU time is {ratio:.2f} times that of pandas (target: 1.5 at most)")
+        for minutes, system in itertools.product(args.minutes, args.ends):
+            write(small, 1, LINE_ENDS[system])
+            write(path, round(minutes * 60), LINE_ENDS[system])
+            theirs, ours = (cost_of(reader, path, small) for reader in READERS)
+            ratio, figures = ours.cpu_s / theirs.cpu_s, "{:.1f} s (CPU {:.2f}), {:.0f} MB".format
+            job = f"CSV of {minutes:g} min, {path.stat().st_size / 1e6:.0f} MB, {system} line ends"
+            cells = (figures(*ours), f"pandas {figures(*theirs)}", "CPU within 1.5 times")
+            print(row(job, *cells, f"{verdict(ratio <= 1.5)}: {ratio:.2f}"), flush=True)
 
 
 if __name__ == "__main__":
-    main([float(minutes) for minutes in sys.argv[1:]] or [10.0])
+    main()
