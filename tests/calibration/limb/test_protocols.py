@@ -134,9 +134,19 @@ def test_a_lone_knee_or_ankle_gets_runs_within_the_default_limits(elbow, name):
 
 def test_other_rigs_are_not_offered_it(elbow):
     context = elbow.visit.context
-    for change in ({"name": "wrist"}, {"torque": ""}, {"outputs": ()}):
+    for change in ({"name": "wrist"}, {"torque": ""}):
         layout = replace(context.layout, joints=(replace(context.layout.joints[0], **change),))
         assert RobotDynamics.joints(replace(context, layout=layout)) == ()
+
+
+def test_a_rig_with_sensors_and_no_motor_is_offered_it_from_files(elbow):
+    context = elbow.visit.context
+    joints = (replace(context.layout.joints[0], outputs=()),)
+    context = replace(context, layout=replace(context.layout, joints=joints, outputs=()))
+    limb = LimbDynamics(context)
+    assert LimbDynamics.joints(context) == RobotDynamics.joints(context) == ("",)
+    assert "Use recordings" in limb.obstacle()
+    assert limb.fit_files(list(elbow.recordings.values())).grade is not Grade.FAILED
 
 
 def test_files_in_any_order_give_the_same_fit_and_hold_the_gait_out(leg):

@@ -130,6 +130,7 @@ def identify(
     robot: Identification | None = None,
     friction: bool = True,
     offset: bool = True,
+    damping: bool = False,
     cutoff_hz: float | None = None,
     held_deg: Mapping[str, float] | None = None,
 ) -> Identification:
@@ -137,6 +138,7 @@ def identify(
 
     The robot's friction and offset are then kept: over a short range an offset looks much like X
     and Y, and with the same offset in both fits that doubt cancels in their difference.
+    `damping` then adds the tissues' own viscous term, where that is positive.
 
     `elastic` takes off the passive torques of a hip and knee. For one joint it needs the other's
     angle: `held_deg` is `{"hip": 90}` for a seated knee. One joint's X and Y always refer to its
@@ -149,7 +151,7 @@ def identify(
         raise InputError(f"The cutoff must be from 0.5 to 100 Hz, not {cutoff_hz:g}.")
     joints = runs[0].joints
     setup = Setup(l1_m, elastic, held_deg, cutoff_hz or matched_cutoff_hz(runs))
-    extras = [friction, friction, offset] if robot is None else [False] * 3
+    extras = [friction, friction, offset] if robot is None else [damping, False, False]
     free = np.repeat([True, True, True, *extras], joints)
     known = robot._coefficients() if robot else np.zeros(len(free))
     known_spread = np.array(robot.spread) if robot and robot.spread else np.zeros((len(free),) * 2)
@@ -170,6 +172,10 @@ def identify(
     sets = [equations(run, setup) for run in runs]
     checks.refuse_hopeless(runs, sets)
     solution = solve(sets, free, known, known_spread)
+    tissues = slice(3 * joints, 4 * joints)
+    while robot and (negative := solution.coefficients[tissues] < 0).any():
+        free[tissues] &= ~negative
+        solution = solve(sets, free, known, known_spread)
     fit = attempt(solution)
     low, high = fit.parameters - fit.half_widths, fit.parameters + fit.half_widths
     viscous, coulomb, offset_nm = (known + solution.coefficients)[3 * joints :].reshape(3, joints)

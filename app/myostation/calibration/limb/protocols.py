@@ -5,22 +5,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from myostation.biomechanics.anthropometry import MODELS, estimate, segment_length_m
 from myostation.biomechanics.dynamics import LimbParameters
 from myostation.calibration.context import Context
 from myostation.calibration.drive import Drive
 from myostation.calibration.limb.excitation import OTHER_HARMONICS_HZ, Designer
-from myostation.calibration.limb.identify import Identification, identify
+from myostation.calibration.limb.identify import identify
 from myostation.calibration.limb.model import Body, LimbModel, identification
 from myostation.calibration.limb.muscular import rig_run
 from myostation.calibration.limb.plans import PLANS, Plan, Sweep
 from myostation.calibration.limb.report import limb_outcome, robot_outcome
 from myostation.calibration.limb.runs import Run, without_held_joints
-from myostation.calibration.outcome import Outcome, worst_grade
+from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Posture, Protocol, Step
-from myostation.core.calibration import Grade
 from myostation.core.cue import Action, Cue
 from myostation.core.errors import CalibrationError
 from myostation.core.layout import Origin
@@ -39,10 +36,8 @@ class _Passive(Protocol):
     @classmethod
     def joints(cls, context: Context) -> tuple[str, ...]:
         layout = context.layout
-        equipped = all(
-            j.angle and j.torque and layout.output(j, Mode.TORQUE) for j in layout.joints
-        )
-        return ("",) if equipped and tuple(j.name for j in layout.joints) in PLANS else ()
+        sensed = all(joint.angle and joint.torque for joint in layout.joints)
+        return ("",) if sensed and tuple(j.name for j in layout.joints) in PLANS else ()
 
     def options(self) -> tuple[Option, ...]:
         virtual = self.context.layout.origin is Origin.SIMULATED
@@ -52,6 +47,10 @@ class _Passive(Protocol):
         )
 
     def obstacle(self) -> str:
+        layout = self.context.layout
+        for joint in layout.joints:
+            if not layout.output(joint, Mode.TORQUE):
+                return f"This rig has no motor to move the {joint.name}. Use recordings instead."
         try:
             self.steps()
         except CalibrationError as error:
@@ -190,17 +189,6 @@ class RobotDynamics(_Passive):
         return robot_outcome(identify(runs, l1_m=self._l1_m, elastic=False), runs, self._names)
 
 
-def _best_damping(found: Identification, runs: Sequence[Run]) -> tuple[float, ...]:
-    """The viscous terms, with the tissues' damping added to the robot's friction.
-
-    Each joint's mean square error is a parabola in its own term, so three points fix the lowest.
-    """
-    trials = [replace(found, viscous=tuple(v + step for v in found.viscous)) for step in (-1, 0, 1)]
-    less, same, more = (np.square(trial.score(*runs).rmse_nm) for trial in trials)
-    added = (less - more) / np.maximum(2 * (less - 2 * same + more), 1e-12)
-    return tuple((np.array(found.viscous) + np.nan_to_num(added).clip(0)).tolist())
-
-
 class LimbDynamics(_Passive):
     kind = "limb"
     title = "Limb dynamics"
@@ -263,8 +251,7 @@ class LimbDynamics(_Passive):
 
     def _fit(self, runs: Sequence[Run], test: Run | None) -> Outcome:
         plan, robot = self._plan, identification(self.context, "robot")
-        found = identify(runs, elastic=plan.elastic, robot=robot, held_deg=plan.held_deg)
-        damped = replace(robot, viscous=_best_damping(found, runs))
-        if worst_grade(found.findings) is not Grade.FAILED:
-            found = identify(runs, elastic=plan.elastic, robot=damped, held_deg=plan.held_deg)
+        found = identify(
+            runs, elastic=plan.elastic, robot=robot, damping=True, held_deg=plan.held_deg
+        )
         return limb_outcome(found, runs, self._names, self._estimates(), test)
