@@ -7,24 +7,33 @@ import os
 import tempfile
 from pathlib import Path
 
-from PySide6.QtGui import QImage
+from PIL import Image
 from PySide6.QtWidgets import QApplication
 
 from myostation.visit.wizard import Phase
 from tests.support.clinician import Clinician
+from tests.support.reviewer import finish_work
 
 IMAGES = Path(__file__).parent / "images"
 
 
 def save(user: Clinician, name: str) -> None:
     user.settle()
-    image = user.window.grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
-    image.save(str(IMAGES / f"{name}.png"), quality=0)
+    user.window.toast.clear()
+    path = IMAGES / f"{name}.png"
+    user.window.grab().save(str(path))
+    with Image.open(path) as grabbed:
+        small = grabbed.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    small.save(path, optimize=True)
 
 
 def walk(user: Clinician) -> None:
+    """The steps of first-visit.md."""
+    user.click(user.go("home").demo)
     user.add_subject()
-    user.start_demo()
+    user.go("signals")
+    user.wait(12)
+    save(user, "signals")
     user.calibrate("rest")
     frame = user.open_wizard("mvc")
     user.click(frame.go)
@@ -35,10 +44,15 @@ def walk(user: Clinician) -> None:
     user.run_steps(frame)
     user.click(frame.accept)
     user.wait(3)
-    user.click(user.window.theme_button)
     user.click(user.arm().start)
     user.wait(13)
     save(user, "control")
+    user.click(user.window.bar.stop)
+    user.click(user.window.bar.record)
+    user.wait(0.5)
+    user.click(user.go("review").finish)
+    finish_work(user)
+    save(user, "review")
 
 
 if __name__ == "__main__":
