@@ -32,7 +32,7 @@ def _statistics(recording: Recording, settings: Settings, processing: Processing
     duration_s = max((signal.duration_s for signal in recording.signals), default=0.0)
     rows = [_row(signal, processing) for signal in recording.signals]
     return ViewResult(
-        f"{duration_s:.3f} s of {recording.name}. The last three columns use the chain; "
+        f"{duration_s:.3f} s of {recording.name}. The last three columns are filtered; "
         "the others are of the values as stored.",
         (),
         (table("Statistics", _STORED + _PROCESSED, rows),),

@@ -48,6 +48,15 @@ def choose_files(
     _open(dialog, workspace, chosen)
 
 
+def choose_folder(
+    parent: QWidget, workspace: Workspace, title: str, start: str, chosen: Callable[[Path], object]
+) -> None:
+    dialog = QFileDialog(parent.window(), title, start)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+    _open(dialog, workspace, lambda paths: chosen(paths[0]))
+
+
 def choose_new_file(
     parent: QWidget, workspace: Workspace, title: str, name: str, chosen: Callable[[Path], object]
 ) -> None:

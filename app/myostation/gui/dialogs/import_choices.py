@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from myostation.calibration.matching import merged
 from myostation.core.channels import Kind
 from myostation.core.recording import Recording, Signal
 from myostation.devices.rig import ChannelSpec, Rig
@@ -17,9 +18,13 @@ class ImportChoices:
     rate_hz: float | None = None
     channels: Mapping[str, tuple[Kind, str]] = field(default_factory=dict)
     """The kind and unit, by name, of each channel that the user was asked about or changed."""
+    others: tuple[tuple[Path, "ImportChoices"], ...] = ()
+    """Files that hold more channels of the same recording."""
 
     def read(self, path: Path) -> Recording:
-        return self.applied(read_recording(path, rate_hz=self.rate_hz))
+        own = self.applied(read_recording(path, rate_hz=self.rate_hz))
+        others = [choices.read(other) for other, choices in self.others]
+        return merged([own, *others]) if others else own
 
     def applied(self, recording: Recording) -> Recording:
         return replace(recording, signals=tuple(map(self._described, recording.signals)))

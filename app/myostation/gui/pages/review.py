@@ -12,7 +12,7 @@ from myostation.gui.dialogs.import_choices import ImportChoices
 from myostation.gui.layouts import column
 from myostation.gui.pages.page import MARGINS, Page
 from myostation.gui.review.browser import Browser
-from myostation.gui.review.opening import open_file
+from myostation.gui.review.opening import open_as_one, open_file
 from myostation.gui.review.visit_summary import VisitSummary
 from myostation.gui.tasks import Progress
 from myostation.gui.workspace import Workspace
@@ -44,8 +44,14 @@ class ReviewPage(Page):
         workspace.saved.connect(self._remember)
 
     def choose_file(self) -> None:
-        title = "Review a session or recording"
-        choose_files(self, self.workspace, title, False, lambda paths: self.open(paths[0]))
+        def chosen(paths: list[Path]) -> None:
+            if len(paths) == 1:
+                self.open(paths[0])
+            else:
+                open_as_one(self, self.workspace, paths, self._show)
+
+        title = "Review a session, or the files of one recording"
+        choose_files(self, self.workspace, title, True, chosen)
 
     def open(self, path: Path, known: ImportChoices | None = None) -> None:
         open_file(self, self.workspace, path, self._show, known)

@@ -77,7 +77,9 @@ class Browser(QWidget):
         self.sidebar.keep_note()
         self._choices = choices
         snapshot = source is not None and source.stored_at != source.path
-        self.title.setText("This visit so far" if snapshot else source.path.name if source else "")
+        paths = [source.path, *dict(choices.others if choices else ())] if source else []
+        names = " + ".join(path.name for path in paths)
+        self.title.setText("This visit so far" if snapshot else names)
         self.title.setToolTip(plain_tip(str(source.path)) if source else "")
         self.origin.set(source.origin.capitalize() if source else "", Tone.ACCENT)
         self.origin.setVisible(bool(self.origin.text()))

@@ -43,6 +43,7 @@ class CompareTab(ResultTab):
         self.items = QListWidget()
         self.items.setAccessibleName("Trials to compare")
         self.items.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.items.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.items.setMinimumHeight(230)
         self.add_files, self.add_visits = Button("Add files…"), Button("Add visits")
         self.add_visits.setToolTip("List the trials of this subject's other visits")

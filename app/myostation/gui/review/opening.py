@@ -1,11 +1,13 @@
 """Turns a file into a source, asking for what it does not state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
 from myostation.analysis.review.source import Source, open_source, source_of
+from myostation.core.errors import InputError
 from myostation.gui.dialogs.import_choices import ImportChoices
 from myostation.gui.dialogs.import_preview import open_with_preview
 from myostation.gui.theme import Tone
@@ -34,3 +36,39 @@ def open_file(
         )
 
     open_with_preview(parent, workspace, path, read, known)
+
+
+def open_as_one(
+    parent: QWidget,
+    workspace: Workspace,
+    paths: Sequence[Path],
+    then: Callable[[Source, ImportChoices], object],
+) -> None:
+    """Files that share a time line. Markers and notes go beside the first by name."""
+    first, *others = paths = sorted(paths)
+    answers: list[ImportChoices] = []
+
+    def ask() -> None:
+        open_with_preview(parent, workspace, paths[len(answers)], answered)
+
+    def answered(choices: ImportChoices) -> None:
+        answers.append(choices)
+        if len(answers) < len(paths):
+            ask()
+        else:
+            whole = replace(answers[0], others=tuple(zip(others, answers[1:], strict=True)))
+            workspace.run(
+                f"Opening {len(paths)} files",
+                lambda _: read(whole),
+                lambda source: then(source, whole),
+            )
+
+    def read(whole: ImportChoices) -> Source:
+        if any(map(session_at, paths)):
+            raise InputError("Open one session at a time. Add others under Compare.")
+        return source_of(first, whole.read(first))
+
+    if problem := workspace.busy():
+        workspace.message.emit(problem, Tone.WARNING)
+    else:
+        ask()

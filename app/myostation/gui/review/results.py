@@ -20,7 +20,7 @@ from myostation.gui.workspace import Workspace
 
 _CONTROLS_PX = 236
 _CHART_PX = 250
-_TABLE_ROWS = 2000
+_TABLE_ROWS = 200
 
 
 def fitting(options: Sequence[Option], kept: Settings) -> dict[str, float | str]:

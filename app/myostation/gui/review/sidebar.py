@@ -11,7 +11,7 @@ from myostation.gui.review.chain_editor import ChainPanel
 from myostation.gui.review.markers import EventList
 from myostation.gui.review.selection import Selection
 from myostation.gui.review.time_axis import TimeAxis
-from myostation.gui.widgets.basics import Card, label
+from myostation.gui.widgets.basics import Card, label, plain_tip
 from myostation.gui.wording import clock
 
 _LANES_AT_FIRST = 20
@@ -41,6 +41,8 @@ class Sidebar(Card):
         self.trials = TextTable(("Trial", "Length"), 0)
         self.trials.setAccessibleName("Trials")
         self.trials.setWordWrap(False)
+        # A wizard's trials differ only at the end of their names.
+        self.trials.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.note = QPlainTextEdit()
         self.note.setPlaceholderText("Notes on this trial")
         self.note.setAccessibleName("Notes on this trial")
@@ -87,6 +89,9 @@ class Sidebar(Card):
         self._ticks = {}
         self.trials.blockSignals(True)
         self.trials.set_rows([(trial.title, clock(trial.duration_s + 0.5)) for trial in trials])
+        for place, trial in enumerate(trials):
+            if cell := self.trials.item(place, 0):
+                cell.setToolTip(plain_tip(trial.title))
         self.trials.selectRow(len(trials) - 1)
         self.trials.blockSignals(False)
 
