@@ -1,6 +1,7 @@
 """Short ways to lay widgets out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QTableWidget,
     QTableWidgetItem,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -86,6 +88,33 @@ def clear(layout: QLayout) -> None:
             widget.deleteLater()
         elif inner := item.layout():
             clear(inner)
+
+
+def _as_laid_out(layout: QLayout) -> Iterator[QWidget]:
+    for item in filter(None, map(layout.itemAt, range(layout.count()))):
+        if inner := item.layout():
+            yield from _as_laid_out(inner)
+        elif widget := item.widget():
+            yield from _tab_stops(widget)
+
+
+def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
+    if widget.isHidden() and not widget.isWindow():
+        return
+    if widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+        yield widget.tabBar() if isinstance(widget, QTabWidget) else widget
+    if isinstance(widget, QScrollArea) and (content := widget.widget()):
+        yield from _tab_stops(content)
+    elif isinstance(widget, QTabWidget) and (page := widget.currentWidget()):
+        yield from _tab_stops(page)
+    elif layout := widget.layout():
+        yield from _as_laid_out(layout)
+
+
+def order_tabs(widget: QWidget) -> None:
+    """Tab goes as one reads. Left alone, Qt takes the order in which the parts were added."""
+    for before, after in pairwise(_tab_stops(widget)):
+        QWidget.setTabOrder(before, after)
 
 
 class TextTable(QTableWidget):

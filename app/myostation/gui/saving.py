@@ -21,14 +21,18 @@ _MARGIN_PX = 12
 
 
 def picture_bytes(widget: QWidget, suffix: str) -> bytes:
-    """The widget as it is on screen, on the theme's surface."""
+    """The widget as it is on screen, on the theme's surface, without the mark of focus."""
     area = widget.rect().adjusted(0, 0, 2 * _MARGIN_PX, 2 * _MARGIN_PX)
 
     def draw(device: QPaintDevice) -> None:
+        had_focus = widget.hasFocus()
+        widget.clearFocus()
         with QPainter(device) as painter:
             painter.fillRect(area, QColor(theme.current().surface))
             corner = QPoint(_MARGIN_PX, _MARGIN_PX)
             widget.render(painter, corner, QRegion(), QWidget.RenderFlag.DrawChildren)
+        if had_focus:
+            widget.setFocus()
 
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)

@@ -92,6 +92,8 @@ def apply(name: str) -> None:
         font = QFont("Inter") if QFontDatabase.hasFamily("Inter") else app.font()
         font.setPixelSize(13)
         app.setFont(font)
+    # Qt swaps one style sheet for another four times slower than it drops one and sets the next.
+    app.setStyleSheet("")
     app.setPalette(_qt_palette(palette))
     app.setStyleSheet(_style_sheet(palette))
     for widget in app.allWidgets():

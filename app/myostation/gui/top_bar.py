@@ -1,12 +1,14 @@
 """The bar that is always there, and STOP."""
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QFrame
 
 from myostation.control.states import State
 from myostation.gui.layouts import row
+from myostation.gui.theme import Palette
 from myostation.gui.widgets.basics import Button, Pill, Tone, plain_tip
+from myostation.gui.widgets.painting import pen
 from myostation.gui.wording import ORIGINS, STATE_TONES, clock
 from myostation.gui.workspace import Workspace
 
@@ -44,6 +46,13 @@ class LinkPill(Pill):
         super().__init__()
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def paint(self, painter: QPainter, colours: Palette) -> None:
+        super().paint(painter, colours)
+        if self.hasFocus():
+            painter.setPen(pen(colours.accent, 2))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRoundedRect(self.rect().adjusted(1, 1, -1, -1), 12, 12)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.clicked.emit()

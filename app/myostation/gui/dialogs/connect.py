@@ -85,6 +85,7 @@ class ConnectDialog(Dialog):
         self.body.addWidget(self.way)
         self.body.addWidget(stack, 1)
         self.resize(680, 520)
+        self.rigs.setFocus()
 
     def _list(self) -> None:
         self._saved, problems = saved_rigs()

@@ -5,6 +5,7 @@ import html
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from myostation.calibration.outcome import Figure, Series
@@ -12,7 +13,7 @@ from myostation.core.channels import FloatArray
 from myostation.gui import theme
 from myostation.gui.save_menu import offer_picture
 from myostation.gui.widgets.controls import label
-from myostation.gui.widgets.painting import font
+from myostation.gui.widgets.painting import font, paint_focus
 
 _SMOOTH_UP_TO = 600
 """Points in a line. Beyond this Qt takes too long over a wide, anti-aliased pen."""
@@ -40,7 +41,7 @@ class Chart(QWidget):
         self.setMinimumSize(260, 190)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
+        column.setContentsMargins(4, 0, 0, 0)
         column.setSpacing(4)
         column.addWidget(self._title)
         column.addWidget(self._legend)
@@ -98,6 +99,10 @@ class Chart(QWidget):
         self._legend.setText(" &nbsp;&nbsp; ".join(keys))
         self._legend.setVisible(bool(keys))
         self._view.show()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            paint_focus(painter, self)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -91,6 +91,13 @@ class Button(QPushButton):
             self.setToolTip(self._tip)
             self.setAccessibleDescription(reason)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter presses the button that has the ring, and not a dialog's default."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif not event.isAutoRepeat():
+            self.click()
+
 
 class Tile(Button):
     """One of the large choices on the first screen."""
@@ -115,12 +122,6 @@ class Tile(Button):
 
     def minimumSizeHint(self) -> QSize:
         return self._column.totalMinimumSize()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.click()
-        else:
-            super().keyPressEvent(event)
 
 
 class Segmented(QFrame):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from myostation.gui import theme
 from myostation.gui.icons import paint_icon
+from myostation.gui.save_menu import offer_picture
 from myostation.gui.theme import Palette, Tone
 from myostation.gui.widgets.decimation import Columns, Window
 from myostation.gui.widgets.painting import (
@@ -17,6 +18,7 @@ from myostation.gui.widgets.painting import (
     TONE_ICONS,
     fill_rounded,
     number,
+    paint_focus,
     text_width,
     translucent,
     write,
@@ -41,6 +43,7 @@ class LivePlot(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName("Live signals")
+        offer_picture(self)
         self._strips: list[Strip] = []
         self._panels: list[QRect] = []
         self._lights: dict[str, tuple[Tone, str]] = {}
@@ -170,6 +173,7 @@ class LivePlot(QWidget):
                     _paint_legend(painter, strip, colours)
             for panel in self._panels:
                 self._paint_markers(painter, panel, colours)
+            paint_focus(painter, self)
 
     def _paint_time(self, painter: QPainter, panel: QRect, colours: Palette, text: bool) -> None:
         step_s = tidy(self._span_s * 90 / max(90, panel.width()))

@@ -36,6 +36,12 @@ class Canvas(QWidget):
             self.paint(painter, theme.current())
 
 
+def paint_focus(painter: QPainter, plot: QWidget) -> None:
+    """A bar at the left edge of a plot that has the keyboard."""
+    if plot.hasFocus():
+        painter.fillRect(0, 0, 2, plot.height(), QColor(theme.current().accent))
+
+
 def plain_tip(text: str) -> str:
     """A tooltip that shows `text` as it is: Qt would take anything like a tag for rich text."""
     if "<" not in text and "&lt;" not in text:

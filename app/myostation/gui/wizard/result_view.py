@@ -71,6 +71,9 @@ class ResultView(QWidget):
             self.charts.append(Chart(titled=len(outcome.figures) == 1))
             self.charts[-1].show_figure(figure)
             tabs.addTab(self.charts[-1], figure.title.replace("&", "&&"))
+        if tabs.count() < 2:
+            # Tab would be caught on the hidden bar.
+            tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._figures.addWidget(tabs)
         self.page.verticalScrollBar().setValue(0)
 
