@@ -13,8 +13,9 @@ from myostation.gui import theme
 from myostation.gui.connecting import Connector
 from myostation.gui.dialogs.export import choose_and_export
 from myostation.gui.dialogs.link_health import LinkHealthDialog
+from myostation.gui.help.action import HelpAction
 from myostation.gui.icons import icon
-from myostation.gui.layouts import column, holder, row
+from myostation.gui.layouts import column, holder, order_tabs, row
 from myostation.gui.lsl_action import LslAction
 from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
 from myostation.gui.notices import Notices
@@ -68,6 +69,7 @@ class MainWindow(QMainWindow):
         self.nav: dict[str, QToolButton] = {}
         parts = (self.bar, self.notices, (self._stack, 1), self.replay, self.progress)
         self.setCentralWidget(holder(row(self._rail(), (column(*parts, spacing=0), 1), spacing=0)))
+        self.help = HelpAction(workspace, self)
         self._menus()
 
         self._escape = EscapeStops(workspace, self)
@@ -151,7 +153,10 @@ class MainWindow(QMainWindow):
         add(view, "Subject's &cue window", "Ctrl+U", self.cue_window.present)
         add(view, "Light or dark &theme", "Ctrl+T", self._switch_theme)
         help_menu = self.menuBar().addMenu("&Help")
-        add(help_menu, "&Muscle guide…", "F1", lambda: MuscleGuideDialog(self, workspace).open())
+        help_menu.addAction(self.help)
+        help_menu.addAction("&Contents", lambda: self.help.open("index.md"))
+        help_menu.addAction("&Troubleshooting", lambda: self.help.open("troubleshooting.md"))
+        add(help_menu, "&Muscle guide…", "F2", lambda: MuscleGuideDialog(self, workspace).open())
         add(help_menu, "&About", "", self._about)
 
     def _about(self) -> None:
@@ -185,6 +190,10 @@ class MainWindow(QMainWindow):
     def _stay_open(self) -> None:
         self._closing = False
 
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        order_tabs(self.centralWidget())
+        return super().focusNextPrevChild(forwards)
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if not self.workspace.task and any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -207,5 +216,6 @@ class MainWindow(QMainWindow):
         workspace.settings.setValue("geometry", self.saveGeometry())
         workspace.shut_down()
         self.cue_window.close()
+        self.help.close()
         if app := QApplication.instance():
             app.removeEventFilter(self._escape)

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
 from myostation.core.errors import MyoStationError
-from myostation.gui.layouts import column, row
+from myostation.gui.layouts import column, order_tabs, row
 from myostation.gui.top_bar import StopButton
 from myostation.gui.widgets.basics import Banner, Button, Tone, label
 from myostation.gui.workspace import Workspace
@@ -19,6 +19,7 @@ class Dialog(QDialog):
         super().__init__(parent.window())
         self.workspace = workspace
         self.setWindowTitle(title)
+        self.addActions(parent.window().actions())  # F1, which a modal dialog would block.
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(480)
         self.body = column()
@@ -35,6 +36,15 @@ class Dialog(QDialog):
         self.stop.setVisible(workspace.is_live or workspace.calibrating)
         self.ok.clicked.connect(self.accept)
         self.cancel.clicked.connect(self.reject)
+
+    def setVisible(self, visible: bool) -> None:
+        if visible:
+            order_tabs(self)
+        super().setVisible(visible)
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        order_tabs(self)
+        return super().focusNextPrevChild(forwards)
 
     def apply(self) -> None:
         raise NotImplementedError
