@@ -71,6 +71,8 @@ def prompt_device(channels):
 
 
 def spread(latencies_s):
+    if not len(latencies_s):
+        return "no frame answered"
     median, p99, worst = np.percentile(latencies_s, [50, 99, 100]) * 1000
     return f"{p99:.2f} ms (median {median:.2f}, worst {worst:.0f})"
 

@@ -1,6 +1,7 @@
 """`myostation`, with no command."""
 
 import argparse
+import gc
 from pathlib import Path
 
 from myostation.cli.output import add_rate_option
@@ -21,6 +22,12 @@ def run(args: argparse.Namespace) -> int:
 
     require_display()
 
-    from myostation.gui.application import run_window
+    # Modules last as long as the process, so collecting among them only slows the start.
+    gc.disable()
+    try:
+        from myostation.gui.application import run_window
+    finally:
+        gc.freeze()
+        gc.enable()
 
     return run_window(args.file, args.demo, args.rate)
