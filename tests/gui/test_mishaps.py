@@ -6,6 +6,7 @@ import h5py
 import pytest
 
 from myostation.gui import workspace
+from myostation.storage.annotations import Edits, read_annotations, store_edits
 from myostation.visit.wizard import Phase
 
 
@@ -43,6 +44,7 @@ def test_a_full_disk_keeps_the_window_open_and_the_visit_saves_elsewhere(
     user.start_demo()
     user.record(1)
     session = user.visit.session
+    store_edits(session, "001", Edits(note="The strap slipped."))
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
         user.window.close()
@@ -54,6 +56,7 @@ def test_a_full_disk_keeps_the_window_open_and_the_visit_saves_elsewhere(
     user.click(notice.action_button)
     user.name_file(tmp_path / "elsewhere.h5")
     assert emg_seconds(tmp_path / "elsewhere.h5") == pytest.approx(1, abs=0.05)
+    assert read_annotations(tmp_path / "elsewhere.h5").of("001").note == "The strap slipped."
     assert not notice.isVisible()
 
 

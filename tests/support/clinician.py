@@ -51,7 +51,9 @@ class Clinician:
         self.workspace.tick()
         while self.workspace.task:
             assert time.monotonic() < deadline, f"{self.workspace.task.title} never ended"
-            QTest.qWait(2)
+            # Spinning here would take the interpreter from the very work that is waited for.
+            self.workspace.task._thread.join(0.1)
+            QApplication.processEvents()
             self.workspace.tick()
         QApplication.processEvents()
 

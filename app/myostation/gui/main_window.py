@@ -191,7 +191,7 @@ class MainWindow(QMainWindow):
         self._closing = False
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
-        order_tabs(self.centralWidget())
+        order_tabs(self.centralWidget() or self)
         return super().focusNextPrevChild(forwards)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

@@ -14,7 +14,8 @@ from PySide6.QtWidgets import QApplication
 from myostation.analysis.views import VIEWS
 from myostation.gui import theme
 from myostation.storage.annotations import read_annotations
-from tests.support.reviewer import drag, finish_work, open_in_review, show_tab
+from myostation.storage.formats import read_recording
+from tests.support.reviewer import drag, finish_work, open_dialogs, open_in_review, show_tab
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 
@@ -237,3 +238,37 @@ def test_metabolic_cost_comes_from_exports_less_standing(user, tmp_path):
     finish_work(user)
     # Brockway 1987: 16.58 J for each mL of O2, and 4.51 J for each mL of CO2.
     assert float(tab.tables[0].rows[0][5]) == pytest.approx((165.8 + 4.51 * 8) / 70, rel=0.02)
+
+
+def test_files_of_one_recording_open_together_and_export_as_one(user, data, tmp_path):
+    names = ("emgFilt.sto", "id.sto", "ik.sto")
+    for name in names:
+        shutil.copy(data / "gait-opensim" / name, tmp_path)
+    browser = user.go("review").browser
+    user.click(browser.open)
+    user.name_file(tmp_path)
+    user.name_file(" ".join(f'"{name}"' for name in names))
+    while open_dialogs(user):
+        user.click(user.dialog().ok)
+    assert browser.title.text() == " + ".join(names)
+    kinds = {c.kind for track in browser.selection.trial.tracks for c in track.channels}
+    assert {"envelope", "angle", "torque"} <= kinds
+
+    user.click(browser.export)
+    dialog = user.dialog()
+    dialog.format.choose("mat")
+    dialog.target.setText(str(tmp_path / "whole.mat"))
+    user.click(dialog.ok)
+    exported = {signal.channel.name for signal in read_recording(tmp_path / "whole.mat").signals}
+    assert {"soleus_r", "knee_angle_r", "knee_angle_r_moment"} <= exported
+
+
+def test_the_live_plot_is_saved_as_it_is_on_screen(user, tmp_path):
+    user.start_demo()
+    plot = user.go("signals").plot
+    user.wait(1.0)
+    for action, name in zip(plot.actions(), ("live.png", "live.svg"), strict=True):
+        action.trigger()
+        user.name_file(tmp_path / name)
+    assert trace_pixels(QImage(str(tmp_path / "live.png"))) > 200
+    assert QSvgRenderer(str(tmp_path / "live.svg")).isValid()

@@ -41,7 +41,7 @@ class Chart(QWidget):
         self.setMinimumSize(260, 190)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         column = QVBoxLayout(self)
-        column.setContentsMargins(4, 0, 0, 0)
+        column.setContentsMargins(4, 0 if titled else 8, 0, 0)
         column.setSpacing(4)
         column.addWidget(self._title)
         column.addWidget(self._legend)
