@@ -89,7 +89,7 @@ def compare(job, source, minutes, repeats):
         describe(job, ours),
         "; ".join(f"{peer} {describe(job, cost)}" for peer, cost in peers.items()),
         wanted,
-        f"{verdict(met)}: {wall_s / ours.wall_s:.1f} (CPU {cpu_s / ours.cpu_s:.1f})",
+        f"{verdict(met)}: {wall_s / ours.wall_s:.2f} (CPU {cpu_s / ours.cpu_s:.2f})",
     )
 
 
