@@ -138,7 +138,8 @@ class Walker:
     def __init__(self, user, fence, scratch, seed):
         self.user, self.fence, self.scratch = user, fence, scratch
         self.random, self.trail, self._tried = random.Random(seed), [], Counter()
-        self.stops_while_on = 0
+        # With a frame at each step and none between, the machine's speed hardly matters.
+        user.workspace._timer.stop()
         user.workspace.message.connect(self._read_message)
 
     def walk(self, steps):
@@ -320,7 +321,6 @@ class Walker:
         return [d for d in self.fence.drivers if d.firmware.enabled or d.firmware.applied]
 
     def _check_stopped(self, was_on):
-        self.stops_while_on += bool(was_on)
         if was_on and self.user.visit:
             self.user.visit.engine.wait(_STOP_S)
             self.user.workspace.tick()

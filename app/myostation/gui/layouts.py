@@ -90,12 +90,14 @@ def clear(layout: QLayout) -> None:
             clear(inner)
 
 
-def _as_laid_out(layout: QLayout) -> Iterator[QWidget]:
-    for item in filter(None, map(layout.itemAt, range(layout.count()))):
-        if inner := item.layout():
-            yield from _as_laid_out(inner)
-        elif widget := item.widget():
-            yield from _tab_stops(widget)
+def _as_laid_out(layout: QLayout, owner: QWidget) -> Iterator[QWidget]:
+    # Not by `itemAt`: PySide's wrapper of an item can outlive the item.
+    parts: dict[int, QWidget | QLayout] = {
+        layout.indexOf(part): part for part in layout.children() if isinstance(part, QLayout)
+    }
+    parts |= {layout.indexOf(part): part for part in owner.children() if isinstance(part, QWidget)}
+    for part in (parts[place] for place in sorted(parts) if place >= 0):
+        yield from _as_laid_out(part, owner) if isinstance(part, QLayout) else _tab_stops(part)
 
 
 def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
@@ -108,7 +110,7 @@ def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
     elif isinstance(widget, QTabWidget) and (page := widget.currentWidget()):
         yield from _tab_stops(page)
     elif layout := widget.layout():
-        yield from _as_laid_out(layout)
+        yield from _as_laid_out(layout, widget)
 
 
 def order_tabs(widget: QWidget) -> None:
