@@ -1,6 +1,7 @@
 """The real window and engine record and assist for a long time, and the session is then checked.
 
 The device is emulated on a pty. Each minute has a marker, and half of it on each of two pages.
+After a fault, which fails the soak, it arms again and goes on.
 """
 
 import argparse
@@ -35,8 +36,11 @@ def watch(window, minutes):
     rows, halves, start_s = [], 0, time.perf_counter()
     while (passed_s := time.perf_counter() - start_s) < 60 * minutes:
         if visit.status.state != "active":
-            print(f"Assistance stopped after {passed_s:.0f} s: {visit.status.fault}")
-            break
+            print(f"Assistance stopped after {passed_s:.0f} s: {visit.status.fault}", flush=True)
+            with workspace.attempt():
+                visit.clear_fault()
+                visit.arm()
+                visit.start()
         rows.append((passed_s / 3600, *(each.memory_info().rss / 1e6 for each in processes)))
         if passed_s >= 30 * halves:
             window.show_page(PAGES[halves % 2])
@@ -55,7 +59,7 @@ def watch(window, minutes):
 def compare(session, device, first):
     """The EMG samples stored, those unlike the ones sent, and the gaps in any stream."""
     with h5py.File(session) as file:
-        (trial,) = file["trials"].values()
+        *_, trial = file["trials"].values()
         emg, wrong = trial["streams"]["emg"], 0
         for row in range(0, len(emg), ROWS_AT_ONCE):
             part = emg[row : row + ROWS_AT_ONCE]
@@ -72,6 +76,11 @@ def soak(minutes, channels):
     window.show()
     with PtyDevice(channels, RATE_HZ) as device:
         visit = start_assisting(window, device.port, channels)
+        # A trial of the operator's own goes on through a fault, unlike one that arming began.
+        visit.stop_trial()
+        visit.start_trial("Soak", "assisted")
+        visit.arm()
+        visit.start()
         session, first = visit.session, round(visit.status.trial.start_s * RATE_HZ)
         memory = watch(window, minutes)
         state, status = device.state(), visit.status
