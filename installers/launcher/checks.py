@@ -37,6 +37,8 @@ def test(venv: Environment, arguments: list[str]) -> int:
     statuses = []
     with screen(venv.pyside) as env:
         env.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+        # Many tests start the app anew, and would each compile all of it.
+        env.pop("PYTHONDONTWRITEBYTECODE", None)
         for options in passes:
             status = run([venv.python, "-m", "pytest", *options], cwd=venv.root, env=env)
             if status not in (0, _TESTS_FAILED, _NO_TESTS):
