@@ -47,8 +47,6 @@ print(", ".join(name for name in {HEAVY} if name in sys.modules))
 def first_line(program, home):
     """What the program prints first, and how long that took."""
     env, start_s = environment(MYOSTATION_HOME=home), time.perf_counter()
-    # The libraries were compiled when they were installed, so our modules must be as well.
-    env.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [sys.executable, "-c", program]
     with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as child:
         line, wall_s = child.stdout.readline().strip(), time.perf_counter() - start_s
