@@ -1,5 +1,7 @@
 import os
+import shutil
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -21,6 +23,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Workers that shared the launcher's screen would take the keyboard from one another."""
+    on_xvfb = os.environ.get("QT_QPA_PLATFORM") == "xcb" and shutil.which("Xvfb")
+    if on_xvfb and hasattr(config, "workerinput"):
+        from launcher.screen import xvfb
+
+        stack = ExitStack()
+        config.add_cleanup(stack.close)
+        os.environ["DISPLAY"] = stack.enter_context(xvfb())
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -7,6 +7,7 @@ import pytest
 from myostation.core.errors import InputError, StorageError
 from myostation.storage import files
 from myostation.storage.exports import FORMATS, BidsFields, TargetExistsError, export
+from myostation.storage.exports.staging import stage_for
 from tests.support.exported import recording, session, signal
 from tests.support.journals import names_in
 
@@ -66,6 +67,7 @@ def test_what_a_killed_export_left_is_cleared(tmp_path):
     left = files.temporary_path(tmp_path / "out.mat")
     left.mkdir()
     (left / "lock").touch()
+    (left / "new").mkdir()
     write(tmp_path, "mat")
     assert names_in(tmp_path) == ["out.mat"]
 
@@ -97,3 +99,10 @@ def test_a_full_disk_gets_one_line_and_leaves_nothing(tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
     assert ["the disk is full" in line for line in done.stdout.splitlines()] == [True] * 9
     assert names_in(tmp_path) == ["visit.h5"]
+
+
+def test_the_folder_of_an_export_that_is_just_beginning_is_left_alone(tmp_path):
+    theirs = files.temporary_path(tmp_path / "out.csv")
+    theirs.mkdir()
+    with stage_for(tmp_path / "out.csv"):
+        assert theirs.is_dir()

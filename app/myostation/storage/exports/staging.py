@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,6 +10,8 @@ from pathlib import Path
 from myostation.core.errors import StorageError
 from myostation.storage import files
 from myostation.storage.locks import create_locked, is_locked
+
+_LOCKING_S = 60.0
 
 
 class TargetExistsError(StorageError):
@@ -26,7 +29,9 @@ def stage_for(target: Path) -> Iterator[Path]:
     """An empty folder on the target's disk. Those of exports that were killed are cleared."""
     for stale in files.temporaries_of(target):
         with suppress(OSError):
-            if not is_locked(stale / "lock"):
+            # Another export may be between making its folder and locking it.
+            begun = (stale / "new").exists() or time.time() - stale.stat().st_mtime > _LOCKING_S
+            if begun and not is_locked(stale / "lock"):
                 shutil.rmtree(stale)
     root = files.temporary_path(target)
     root.mkdir()
