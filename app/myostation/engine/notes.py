@@ -24,7 +24,8 @@ def of_limits(joint: str, limits: Limits) -> Worded:
 
 def of_settings(kind: type[Controller], settings: Settings) -> Worded:
     values = ", ".join(f"{o.title.lower()} {o.show(settings[o.key])}" for o in kind.options)
-    return f"{kind.title}: {values}.", {"controller": kind.name, "settings": dict(settings)}
+    text = f"{kind.title}: {values}." if values else f"{kind.title}."
+    return text, {"controller": kind.name, "settings": dict(settings)}
 
 
 def of_jog(joint: str, direction: int) -> Worded:
