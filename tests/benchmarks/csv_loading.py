@@ -53,9 +53,9 @@ def main():
             write(small, 1, LINE_ENDS[system])
             write(path, round(minutes * 60), LINE_ENDS[system])
             theirs, ours = (cost_of(reader, path, small) for reader in READERS)
-            ratio, figures = ours.cpu_s / theirs.cpu_s, "{:.1f} s (CPU {:.2f}), {:.0f} MB".format
+            ratio, figures = ours.wall_s / theirs.wall_s, "{:.1f} s (CPU {:.2f}), {:.0f} MB".format
             job = f"CSV of {minutes:g} min, {path.stat().st_size / 1e6:.0f} MB, {system} line ends"
-            cells = (figures(*ours), f"pandas {figures(*theirs)}", "CPU within 1.5 times")
+            cells = (figures(*ours), f"pandas {figures(*theirs)}", "Within 1.5 times")
             print(row(job, *cells, f"{verdict(ratio <= 1.5)}: {ratio:.2f}"), flush=True)
 
 

@@ -90,7 +90,9 @@ def infer_kind(name: str, unit: str, values: FloatArray, rate_hz: float) -> Kind
     if not says_emg and (kind := next((k for k, p in _BY_NAME if p.search(words)), None)):
         # A sensor's voltage is not yet an angle or a torque.
         return kind if neutral else Kind.OTHER
-    seen = values[np.isfinite(values)][:_LOOK_AT]
+    seen = values[:_LOOK_AT]
+    if not np.isfinite(seen).all():
+        seen = values[np.isfinite(values)][:_LOOK_AT]
     if not len(seen):
         return Kind.EMG if says_emg else Kind.OTHER
     with np.errstate(all="ignore"):

@@ -1,8 +1,12 @@
 """Turns the rows of a table into numbers, a chunk at a time."""
 
 import math
-from collections.abc import Set
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Set
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +18,8 @@ from myostation.storage.formats.dialect import Dialect, is_blank
 from myostation.storage.formats.text import Text
 
 _BULK_FROM_CELLS = 20_000
+_MOST_THREADS = 4
+_T = TypeVar("_T")
 _COMMENT = ("# ", "##", "//", "% ")
 
 
@@ -36,16 +42,26 @@ class RowParser:
         width = self._layout.width
         values = np.empty((end - start, width), order="F")
         is_large = values.size >= _BULK_FROM_CELLS
-        count = 0
-        # An odd row sends only its own chunk down the slow path.
-        for lines, text in self._text.chunks(start, end):
+
+        def fill(lines: range, text: bytes) -> tuple[int, int]:
+            """Put a chunk's rows where its lines begin. Returns that row, and how many it has."""
+            # An odd row sends only its own chunk down the slow path.
             chunk = self._quickly(text, len(lines)) if is_large else None
             if chunk is None:
                 chunk = self._carefully(_lines(text)[: len(lines)], lines.start)
             chunk[np.isinf(chunk)] = np.nan
-            self.empty_rows += len(lines) - len(chunk)
-            values[count : count + len(chunk)] = chunk
-            count += len(chunk)
+            first = lines.start - start
+            values[first : first + len(chunk)] = chunk
+            return first, len(chunk)
+
+        # Arrow, which reads separated cells, lets go of the interpreter. numpy's reader does not.
+        threads = min(os.cpu_count() or 1, _MOST_THREADS) if self._dialect.separator else 1
+        count = 0
+        for first, rows in _in_order(fill, self._text.chunks(start, end), threads):
+            if first != count:
+                values[count : count + rows] = values[first : first + rows]
+            count += rows
+        self.empty_rows += len(values) - count
         values[:, sorted(self.text_columns)] = np.nan
         return values[:count]
 
@@ -108,6 +124,20 @@ class RowParser:
                 )
             row[column] = value
         return row
+
+
+def _in_order(
+    work: Callable[[range, bytes], _T], chunks: Iterable[tuple[range, bytes]], threads: int
+) -> Iterator[_T]:
+    """Only a few chunks are in memory at once, and the earliest mistake is the one raised."""
+    with ThreadPoolExecutor(threads) as pool:
+        begun: deque[Future[_T]] = deque()
+        for chunk in chunks:
+            begun.append(pool.submit(work, *chunk))
+            if len(begun) > 2 * threads:
+                yield begun.popleft().result()
+        for future in begun:
+            yield future.result()
 
 
 def _lines(text: bytes) -> list[str]:

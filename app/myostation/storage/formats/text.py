@@ -14,7 +14,7 @@ from myostation.core.errors import FormatError
 
 HEAD_BYTES = 16384
 _BLOCK_BYTES = 1 << 16
-_CHUNK_BLOCKS = 64
+_CHUNK_BLOCKS = 16
 _CHUNK_LINES = 5000
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
