@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from myostation.storage.formats import read_recording
-from tests.benchmarks._measure import HEADING, machine, measure, row, verdict
+from tests.benchmarks._measure import HEADING, Cost, machine, measure, row, verdict
 
 RATE_HZ, CHANNELS = 2000, 16
 LINE_ENDS = {"Unix": "\n", "Windows": "\r\n"}
@@ -45,6 +45,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("minutes", type=float, nargs="*", default=[10.0])
     parser.add_argument("--ends", nargs="+", choices=LINE_ENDS, default=LINE_ENDS)
+    parser.add_argument("--repeats", type=int, default=7, help="the median of these is given")
     args = parser.parse_args()
     print(machine(), HEADING, sep="\n\n")
     with tempfile.TemporaryDirectory() as folder:
@@ -52,8 +53,10 @@ def main():
         for minutes, system in itertools.product(args.minutes, args.ends):
             write(small, 1, LINE_ENDS[system])
             write(path, round(minutes * 60), LINE_ENDS[system])
-            theirs, ours = (cost_of(reader, path, small) for reader in READERS)
-            ratio, figures = ours.wall_s / theirs.wall_s, "{:.1f} s (CPU {:.2f}), {:.0f} MB".format
+            # In turn, so that both meet the same moods of the machine.
+            runs = [[cost_of(name, path, small) for name in READERS] for _ in range(args.repeats)]
+            theirs, ours = (Cost(*costs) for costs in np.median(runs, axis=0))
+            ratio, figures = ours.wall_s / theirs.wall_s, "{:.2f} s (CPU {:.2f}), {:.0f} MB".format
             job = f"CSV of {minutes:g} min, {path.stat().st_size / 1e6:.0f} MB, {system} line ends"
             cells = (figures(*ours), f"pandas {figures(*theirs)}", "Within 1.5 times")
             print(row(job, *cells, f"{verdict(ratio <= 1.5)}: {ratio:.2f}"), flush=True)

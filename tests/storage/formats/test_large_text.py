@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from myostation.core.errors import FormatError
-from myostation.storage.formats import read_recording
+from myostation.storage.formats import read_recording, text
 from myostation.storage.formats.text import load_text
 
 VALUES = np.random.default_rng(0).normal(size=(5500, 3))
@@ -14,12 +14,19 @@ SAVED_AS = {
     "clean": CLEAN,
     "windows": CLEAN.replace("\n", "\r\n"),
     "windows with spaces": CLEAN.replace("\n", "\r\n").replace(",", " "),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ","),
+    "tabs and plus signs": CLEAN.replace(",0.", ",+0.").replace(",", "\t"),
     "true minus signs": CLEAN.replace("-", "\u2212"),
     "european": CLEAN.replace(",", "; ").replace(".", ","),
     "spaces": CLEAN.replace(",", " "),
     "empty rows": CLEAN.replace("1\n", "1\n,,,\n\n"),
     "a sparse column of notes": CLEAN.replace("c\n", "c,note\n").replace("11\n", '11,"a, b"\n'),
 }
+
+
+@pytest.fixture(autouse=True)
+def several_chunks(monkeypatch):
+    monkeypatch.setattr(text, "_CHUNK_BLOCKS", 1)
 
 
 @pytest.mark.parametrize("form", SAVED_AS)
@@ -36,6 +43,23 @@ def test_a_word_far_down_is_refused_with_its_line(tmp_path):
     path.write_text(CLEAN.replace(ROWS[5000], "5.0,1,oops,2"))
     with pytest.raises(FormatError, match="line 5002: 'oops' in column 3"):
         read_recording(path)
+
+
+def test_a_short_row_and_a_long_one_do_not_shift_the_cells_between_them(tmp_path):
+    path = tmp_path / "long.csv"
+    path.write_text(CLEAN.replace(ROWS[3000], "3.0,1,2").replace(ROWS[3005], "3.005,1,2,3,4"))
+    with pytest.raises(FormatError, match="line 3007: 5 cells"):
+        read_recording(path)
+
+
+@pytest.mark.parametrize("cell", ["", "nan", "inf", "-1e999", "n/a"])
+def test_a_cell_without_a_value_is_one_lost_sample(tmp_path, cell):
+    path = tmp_path / "long.csv"
+    path.write_text(CLEAN.replace(ROWS[3000], f"3.0,1,{cell},2"))
+    expected = VALUES.copy()
+    expected[3000] = 1, np.nan, 2
+    values = np.column_stack([s.values for s in read_recording(path).signals])
+    assert np.array_equal(values, expected, equal_nan=True)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-32"])

@@ -19,6 +19,7 @@ from myostation.storage.formats.text import Text
 
 _BULK_FROM_CELLS = 20_000
 _MOST_THREADS = 4
+_WORKING_BYTES = 1 << 24
 _T = TypeVar("_T")
 _COMMENT = ("# ", "##", "//", "% ")
 
@@ -42,17 +43,21 @@ class RowParser:
         width = self._layout.width
         values = np.empty((end - start, width), order="F")
         is_large = values.size >= _BULK_FROM_CELLS
+        # Once glibc has freed a block this large, it keeps each chunk's memory for the next.
+        np.empty(_WORKING_BYTES, np.uint8)
 
         def fill(lines: range, text: bytes) -> tuple[int, int]:
             """Put a chunk's rows where its lines begin. Returns that row, and how many it has."""
-            # An odd row sends only its own chunk down the slow path.
-            chunk = self._quickly(text, len(lines)) if is_large else None
-            if chunk is None:
-                chunk = self._carefully(_lines(text)[: len(lines)], lines.start)
-            chunk[np.isinf(chunk)] = np.nan
             first = lines.start - start
-            values[first : first + len(chunk)] = chunk
-            return first, len(chunk)
+            out = values[first : first + len(lines)]
+            # An odd row sends only its own chunk down the slow path.
+            rows = self._quickly(text, out) if is_large else None
+            if rows is None:
+                careful = self._carefully(_lines(text)[: len(lines)], lines.start)
+                rows = len(careful)
+                out[:rows] = careful
+                _drop_infinite(out[:rows])
+            return first, rows
 
         # Arrow, which reads separated cells, lets go of the interpreter. numpy's reader does not.
         threads = min(os.cpu_count() or 1, _MOST_THREADS) if self._dialect.separator else 1
@@ -76,24 +81,30 @@ class RowParser:
             self.text_columns.add(column)
         return math.nan if value is None else value
 
-    def _convert(self, text: bytes, count: int) -> FloatArray | None:
+    def _convert(self, text: bytes, out: FloatArray) -> bool:
         def loose(column: int, cells: list[str | None]) -> list[float]:
             return [self._loose_cell(column, cell) for cell in cells]
 
-        return bulk.convert(
-            text, (count, self._layout.width), self._dialect, self._layout.numeric, loose
-        )
+        return bulk.convert(text, out, self._dialect, self._layout.numeric, loose)
 
-    def _quickly(self, text: bytes, count: int) -> FloatArray | None:
-        chunk = self._convert(text, count)
-        if chunk is not None and not np.isnan(chunk).all(axis=1).any():
-            return chunk
+    def _quickly(self, text: bytes, out: FloatArray) -> int | None:
+        """How many rows of `out` were filled, or None if the lines need reading one by one."""
+        if self._convert(text, out):
+            if np.isfinite(out).all():
+                return len(out)
+            if not np.isnan(out).all(axis=1).any():
+                _drop_infinite(out)
+                return len(out)
         lines = list(filter(_holds_samples, _lines(text)))
         if mark := self._dialect.separator:
             marks = self._layout.width - 1
             lines = [line.rstrip(mark + " ") for line in lines]
             lines = [line + mark * (marks - line.count(mark)) for line in lines]
-        return self._convert("\n".join([*lines, ""]).encode(), len(lines)) if lines else None
+        out = out[: len(lines)]
+        if not lines or not self._convert("\n".join([*lines, ""]).encode(), out):
+            return None
+        _drop_infinite(out)
+        return len(out)
 
     def _carefully(self, lines: list[str], first: int) -> FloatArray:
         rows = [
@@ -138,6 +149,10 @@ def _in_order(
                 yield begun.popleft().result()
         for future in begun:
             yield future.result()
+
+
+def _drop_infinite(values: FloatArray) -> None:
+    values[np.isinf(values)] = np.nan
 
 
 def _lines(text: bytes) -> list[str]:

@@ -13,8 +13,8 @@ import numpy as np
 from myostation.core.errors import FormatError
 
 HEAD_BYTES = 16384
-_BLOCK_BYTES = 1 << 16
-_CHUNK_BLOCKS = 16
+_BLOCK_BYTES = 1 << 17
+_CHUNK_BLOCKS = 24
 _CHUNK_LINES = 5000
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -90,23 +90,23 @@ class _FileLines(Sequence[str]):
         self._plain: list[bool] = []
         self._held: tuple[int, list[str]] = (-1, [])
         with path.open("rb") as file:
-            self._encoding = _encoding(file.read(400))
-            file.seek(0)
-            rest = b""
-            while more := file.read(max(_BLOCK_BYTES, len(rest))):
-                raw = rest + more
-                size = self._after_last(raw, "\n") or self._after_last(raw[:-4], "\r")
-                if size:
-                    self._add(raw[:size])
-                rest = raw[size:]
-        self._add(rest)
+            self._encoding, size = _encoding(file.read(400)), _BLOCK_BYTES
+            while True:
+                file.seek(self._offsets[-1])
+                raw = file.read(size)
+                whole = self._after_last(raw, "\n") or self._after_last(raw[:-4], "\r")
+                if whole:
+                    self._add(raw[:whole])
+                elif len(raw) < size:
+                    break
+                size = _BLOCK_BYTES if whole else 2 * size
+        self._add(raw)
         self._first_lines[-1] += 1
 
     def _add(self, raw: bytes) -> None:
-        self._plain.append(self._is_plain(raw))
-        if self._plain[-1]:
-            lines = int(np.count_nonzero(np.frombuffer(raw, np.uint8) == ord("\n")))
-        else:
+        lines = self._plain_lines(raw)
+        self._plain.append(lines is not None)
+        if lines is None:
             lines = self._decode(raw).count("\n")
         self._offsets.append(self._offsets[-1] + len(raw))
         self._first_lines.append(self._first_lines[-1] + lines)
@@ -118,12 +118,14 @@ class _FileLines(Sequence[str]):
             at = raw.rfind(mark, 0, at + len(mark) - 1)
         return 0 if at < 0 else at + len(mark)
 
-    def _is_plain(self, raw: bytes) -> bool:
-        """ASCII with Unix or Windows line breaks. Most of a large file is, and needs no tidying."""
+    def _plain_lines(self, raw: bytes) -> int | None:
+        """How many lines, if they are ASCII with Unix or Windows ends, and so need no tidying."""
         if self._encoding != "utf-8" or not raw.endswith(b"\n") or not raw.isascii():
-            return False
+            return None
         codes = np.frombuffer(raw, np.uint8)
-        return b"\r" not in raw or not ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any()
+        ends = codes == ord("\n")
+        lone_return = b"\r" in raw and ((codes[:-1] == ord("\r")) > ends[1:]).any()
+        return None if lone_return else int(np.count_nonzero(ends))
 
     def _decode(self, raw: bytes) -> str:
         try:
@@ -149,8 +151,12 @@ class _FileLines(Sequence[str]):
     def _block(self, number: int) -> list[str]:
         if self._held[0] != number:
             count = self._first_lines[number + 1] - self._first_lines[number]
-            lines = self._decode(self._read(number, number + 1)).split("\n")[:count]
-            if len(lines) < count:
+            raw = self._read(number, number + 1)
+            if self._plain[number]:
+                lines = [line.decode(errors="replace") for line in raw.splitlines()]
+            else:
+                lines = self._decode(raw).split("\n")[:count]
+            if len(lines) != count:
                 raise self._changed()
             self._held = (number, lines)
         return self._held[1]

@@ -95,7 +95,7 @@ def _rounding(times: FloatArray, steps: FloatArray) -> float:
         if np.abs(scaled - np.rint(scaled)).max() < 1e-4:
             last_digit = 10.0**-digits
             # Where the last digit is one step, a longer step is a lost row.
-            lost_rows = np.median(steps) < 1.5 * last_digit and steps.min() > 0
+            lost_rows = 0 < steps.min() < 1.5 * last_digit and np.median(steps) < 1.5 * last_digit
             return 0.0 if lost_rows else 1.001 * last_digit
     return 0.0
 
@@ -104,12 +104,14 @@ def column_signal(
     channel: Channel, values: FloatArray, timing: Timing, notes: list[str]
 ) -> Signal | None:
     """A column ends at its last value. An empty one gives no signal."""
-    present = ~np.isnan(values)
-    if not present.any():
+    missing = np.isnan(values)
+    absent = np.count_nonzero(missing)
+    if absent == len(values):
         notes.append(f"'{channel.name}' has no values, and is skipped.")
         return None
-    length = len(values) - int(present[::-1].argmax())
-    if lost := length - np.count_nonzero(present):
+    after_end = int(missing[::-1].argmin()) if absent else 0
+    length = len(values) - after_end
+    if lost := absent - after_end:
         notes.append(f"'{channel.name}' has empty cells, which count as lost samples: {lost}.")
     times_s = None if timing.uneven_times_s is None else timing.uneven_times_s[:length]
     if times_s is not None and len(times_s) < length:
