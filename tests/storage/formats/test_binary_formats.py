@@ -1,5 +1,7 @@
+import h5py
 import numpy as np
 import pytest
+import scipy.sparse
 
 from myostation.core.channels import Kind
 from myostation.core.errors import FormatError, MissingRateError
@@ -212,3 +214,20 @@ def test_an_array_of_channel_structs_keeps_names_rates_and_events(path):
     assert channels(recording) == [("TA", "mV", 1000), ("knee", "", 100)]
     assert (recording.signals[1].channel.kind, recording.signals[1].start_s) == (Kind.ANGLE, 2)
     assert events(recording) == [(0.2, "go")]
+
+
+def with_an_object(path, version, variables):
+    if version == 5:
+        return files.mat5(path, variables | {"trials": scipy.sparse.eye(9, format="csc")})
+    with h5py.File(files.mat73(path, variables | {"trials": WAVE}), "r+") as file:
+        file["trials"].attrs["MATLAB_class"] = "table"
+    return path
+
+
+@pytest.mark.parametrize("version", [5, 7.3])
+def test_matlab_objects_are_left_out_with_a_way_to_convert_them(path, version):
+    recording = read_recording(with_an_object(path, version, {"emg": WAVE, "fs": 500.0}))
+    assert [name for name, *_ in channels(recording)] == ["emg"]
+    assert "table2array" in recording.warnings[0]
+    with pytest.raises(FormatError, match=r"no plain signal.*table2array"):
+        read_recording(with_an_object(path, version, {"fs": 500.0}))

@@ -10,6 +10,10 @@ from myostation.storage.formats.isolation import isolated
 
 _V5_MARKS = (b"\x00\x01IM", b"\x01\x00MI")
 _V73_MARKS = (b"\x00\x02IM", b"\x02\x00MI")
+_OBJECTS = (
+    "Tables, strings, sparse arrays and other objects are not read. "
+    "Convert them in MATLAB with table2array, cellstr or full."
+)
 
 
 def _is_v73(head: bytes) -> bool:
@@ -32,7 +36,7 @@ def _read(path: Path, rate_hz: float | None) -> Recording:
         from myostation.storage.formats.mat_v73 import load
     else:
         from myostation.storage.formats.mat_v5 import load
-    variables, is_cut = load(path)
+    variables, is_cut, has_objects = load(path)
     version = "MAT v7.3" if is_v73 else "MAT v5"
     if spike2.wrote(variables):
         name, found = f"Spike2 {version}", spike2.contents(variables)
@@ -46,5 +50,8 @@ def _read(path: Path, rate_hz: float | None) -> Recording:
             if is_cut and rate_hz is None:
                 raise damaged(path.name, "MAT") from error
             raise
+        if has_objects and not found[0]:
+            raise FormatError(f"{path.name} holds no plain signal. {_OBJECTS}")
+        found[2].extend([_OBJECTS] * has_objects)
     signals, events, notes = found
     return make_recording(path, name, signals, events, [CUT_SHORT] * is_cut + notes)

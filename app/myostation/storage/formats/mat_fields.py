@@ -6,12 +6,19 @@ structs and rows of text are lists. Anything else is None.
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Struct = dict[str, Any]
+
+
+class Loaded(NamedTuple):
+    variables: Struct
+    is_cut: bool
+    has_objects: bool
+    """Tables, strings, sparse arrays and the like were left out."""
 
 
 def structs(value: Any, key: str = "") -> Iterator[tuple[str, Struct]]:

@@ -15,6 +15,7 @@ from scipy.io import loadmat
 
 from myostation.storage.formats import limits
 from myostation.storage.formats.binary import clean
+from myostation.storage.formats.mat_fields import Loaded
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
@@ -22,15 +23,15 @@ _CELL, _STRUCT, _CHAR = 1, 2, 4
 _NUMERIC = range(6, 16)
 
 
-def load(path: Path) -> tuple[dict[str, Any], bool]:
-    """The variables, as `mat_fields` describes them, and whether the file is cut short."""
+def load(path: Path) -> Loaded:
     raw = memoryview(path.read_bytes())
     checker = _Checker(path.name, {b"IM": "<", b"MI": ">"}[bytes(raw[126:_HEADER_BYTES])])
     # Bytes 116 to 124 point to MATLAB's objects, which are left out.
     whole = io.BytesIO(b"".join([raw[:116], bytes(8), raw[124:128], *checker.variables(raw)]))
     del raw
     found = loadmat(whole)
-    return {k: _plain(v) for k, v in found.items() if not k.startswith("__")}, checker.is_cut
+    variables = {k: _plain(v) for k, v in found.items() if not k.startswith("__")}
+    return Loaded(variables, checker.is_cut, checker.has_objects)
 
 
 def _plain(value: Any) -> Any:
@@ -51,7 +52,7 @@ class _Checker:
     def __init__(self, name: str, order: str) -> None:
         self._name, self._order = name, order
         self._samples = 0
-        self.is_cut = False
+        self.is_cut = self.has_objects = False
 
     def variables(self, raw: memoryview) -> list[bytes]:
         found, at = [], _HEADER_BYTES
@@ -96,6 +97,7 @@ class _Checker:
         size = self._words(raw, 0)[1]
         matrix_class = self._words(raw, 16)[0] & 0xFF if size else 0
         if matrix_class not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
+            self.has_objects |= size > 0
             return self._tag(0)
         shape, at = self._element(raw, 24)
         count = math.prod(struct.unpack(f"{self._order}{len(shape) // 4}I", shape))

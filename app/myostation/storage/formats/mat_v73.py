@@ -8,39 +8,43 @@ import numpy as np
 
 from myostation.storage.formats.binary import clean
 from myostation.storage.formats.hdf5 import Source, open_source
+from myostation.storage.formats.mat_fields import Loaded
 
 _MAX_DEPTH = 32
 _PLAIN_CLASSES = ("", "double", "single", "logical", "char", "cell", "struct")
 
 
-def load(path: Path) -> tuple[dict[str, Any], bool]:
-    """The variables, as `mat_fields` describes them, and whether the file is cut short."""
+def load(path: Path) -> Loaded:
     with open_source(path) as source:
         members = source.members(source.root).items()
-        variables = {k: _value(source, item, 0) for k, item in members if not k.startswith("#")}
-        return variables, source.is_cut
+        objects: list[str] = []
+        variables = {k: _value(source, v, 0, objects) for k, v in members if not k.startswith("#")}
+        return Loaded(variables, source.is_cut, bool(objects))
 
 
 def _class(item: Any) -> str:
     return clean(item.attrs.get("MATLAB_class", ""))
 
 
-def _value(source: Source, item: Any, depth: int) -> Any:
+def _value(source: Source, item: Any, depth: int, objects: list[str]) -> Any:
     if depth > _MAX_DEPTH:
         raise RecursionError("a variable holds itself")
     with source.skipping_what_is_cut():
         matlab_class = _class(item)
         is_plain = matlab_class in _PLAIN_CLASSES or matlab_class.startswith(("int", "uint"))
         if not is_plain or "MATLAB_sparse" in item.attrs:
+            objects.append(matlab_class)
             return None
         if isinstance(item, h5py.Group):
-            return _struct(source, item, depth)
+            return _struct(source, item, depth, objects)
         # MATLAB stores an empty array as its shape, with a flag.
         if item.attrs.get("MATLAB_empty"):
             return "" if matlab_class == "char" else np.empty(0)
         values = source.array(item)
         if h5py.check_ref_dtype(item.dtype):
-            return [_value(source, source.root[link], depth + 1) for link in values.ravel()]
+            return [
+                _value(source, source.root[link], depth + 1, objects) for link in values.ravel()
+            ]
         if matlab_class == "char":
             rows = [_text(row) for row in np.atleast_2d(values.T)]
             return rows[0] if len(rows) == 1 else rows
@@ -52,9 +56,9 @@ def _text(codes: Any) -> str:
     return clean(codes.astype("<u2").tobytes().decode("utf-16-le", "replace"))
 
 
-def _struct(source: Source, group: h5py.Group, depth: int) -> Any:
+def _struct(source: Source, group: h5py.Group, depth: int, objects: list[str]) -> Any:
     members = source.members(group)
-    fields = {key: _value(source, item, depth + 1) for key, item in members.items()}
+    fields = {key: _value(source, item, depth + 1, objects) for key, item in members.items()}
     # Of a cut struct, the scale or the start might be what is missing.
     if source.is_cut and not any(isinstance(item, h5py.Group) for item in members.values()):
         lacking = (v is None or getattr(v, "size", 1) == 0 for v in fields.values())
