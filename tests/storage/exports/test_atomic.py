@@ -6,7 +6,7 @@ import pytest
 
 from myostation.core.errors import InputError, StorageError
 from myostation.storage import files
-from myostation.storage.exports import FORMATS, BidsFields, TargetExistsError, export
+from myostation.storage.exports import FORMATS, BidsFields, TargetExistsError, export, staging
 from myostation.storage.exports.staging import stage_for
 from tests.support.exported import recording, session, signal
 from tests.support.journals import names_in
@@ -101,8 +101,28 @@ def test_a_full_disk_gets_one_line_and_leaves_nothing(tmp_path):
     assert names_in(tmp_path) == ["visit.h5"]
 
 
-def test_the_folder_of_an_export_that_is_just_beginning_is_left_alone(tmp_path):
-    theirs = files.temporary_path(tmp_path / "out.csv")
-    theirs.mkdir()
+@pytest.mark.parametrize("left", [[], ["lock"], ["lock", "new"], ["new"]])
+def test_a_folder_is_cleared_whenever_its_export_was_killed(tmp_path, left):
+    dead = files.temporary_path(tmp_path / "out.csv")
+    dead.mkdir()
+    for name in left:
+        (dead / name).touch() if name == "lock" else (dead / name).mkdir()
     with stage_for(tmp_path / "out.csv"):
+        assert not dead.exists()
+    assert names_in(tmp_path) == []
+
+
+def test_the_folder_of_a_running_export_is_left_alone(tmp_path):
+    with stage_for(tmp_path / "out.csv") as theirs, stage_for(tmp_path / "out.csv"):
         assert theirs.is_dir()
+
+
+def test_an_export_whose_folder_is_cleared_before_it_is_locked_makes_another(tmp_path, monkeypatch):
+    def after_a_rival(path):
+        monkeypatch.undo()
+        with stage_for(tmp_path / "out.csv"):
+            return staging.create_locked(path)
+
+    monkeypatch.setattr(staging, "create_locked", after_a_rival)
+    with stage_for(tmp_path / "out.csv") as stage:
+        assert names_in(tmp_path) == [stage.parent.name]

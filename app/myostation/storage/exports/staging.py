@@ -1,17 +1,18 @@
 """An export is written in a hidden folder beside its target, and gets its name once it is whole."""
 
+import errno
 import os
 import shutil
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from io import FileIO
 from pathlib import Path
 
 from myostation.core.errors import StorageError
 from myostation.storage import files
-from myostation.storage.locks import create_locked, is_locked
+from myostation.storage.locks import create_locked, open_locked
 
-_LOCKING_S = 60.0
+_ATTEMPTS = 5
 
 
 class TargetExistsError(StorageError):
@@ -29,18 +30,37 @@ def stage_for(target: Path) -> Iterator[Path]:
     """An empty folder on the target's disk. Those of exports that were killed are cleared."""
     for stale in files.temporaries_of(target):
         with suppress(OSError):
-            # Another export may be between making its folder and locking it.
-            begun = (stale / "new").exists() or time.time() - stale.stat().st_mtime > _LOCKING_S
-            if begun and not is_locked(stale / "lock"):
-                shutil.rmtree(stale)
-    root = files.temporary_path(target)
-    root.mkdir()
+            _clear_unless_owned(stale)
+    root, lock = _owned_folder(target)
     try:
-        with create_locked(root / "lock"):
+        with lock:
             (root / "new").mkdir()
             yield root / "new"
     finally:
         shutil.rmtree(root, ignore_errors=True)
+
+
+def _owned_folder(target: Path) -> tuple[Path, FileIO]:
+    """Until it is locked, another export may clear the folder. Then a new one is made."""
+    for _ in range(_ATTEMPTS):
+        root = files.temporary_path(target)
+        root.mkdir()
+        try:
+            return root, create_locked(root / "lock")
+        except OSError as error:
+            shutil.rmtree(root, ignore_errors=True)
+            if not isinstance(error, FileNotFoundError | BlockingIOError):
+                raise
+    raise BlockingIOError(errno.EAGAIN, "another program is exporting to that name")
+
+
+def _clear_unless_owned(root: Path) -> None:
+    with suppress(OSError):
+        root.rmdir()
+        return
+    with suppress(FileNotFoundError), open_locked(root / "lock"):
+        files.discard(root / "lock")
+    shutil.rmtree(root)
 
 
 def sync_all(stage: Path) -> None:
