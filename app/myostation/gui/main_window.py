@@ -44,31 +44,33 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         chosen = workspace.settings.value("theme")
-        theme.apply(str(chosen) if chosen in theme.NAMES else "dark" if dark else "light")
-
-        self.connector = Connector(workspace, self)
-        self.cue_window = CueWindow(workspace, self)
-        self.review = ReviewPage(workspace)
-        self.pages: dict[str, Page] = {
-            "home": HomePage(workspace, self.connector),
-            "subject": SubjectPage(workspace, self.connector),
-            "signals": SignalsPage(workspace),
-            "calibrate": CalibratePage(workspace, self.cue_window),
-            "control": ControlPage(workspace, self.cue_window),
-            "review": self.review,
-            "simulate": SimulatePage(workspace, self.connector),
-        }
-        self._stack = QStackedWidget()
-        for page in self.pages.values():
-            self._stack.addWidget(page)
-        self._closing = False
-        self.toast = Toast(self, self._stack)
-        self.bar, self.notices = TopBar(workspace), Notices(workspace, self.toast)
-        self.bar.link.clicked.connect(lambda: LinkHealthDialog(self, workspace).open())
-        self.replay, self.progress = ReplayStrip(workspace), TaskStrip(workspace)
-        self.nav: dict[str, QToolButton] = {}
-        parts = (self.bar, self.notices, (self._stack, 1), self.replay, self.progress)
-        self.setCentralWidget(holder(row(self._rail(), (column(*parts, spacing=0), 1), spacing=0)))
+        name = str(chosen) if chosen in theme.NAMES else "dark" if dark else "light"
+        with theme.applied_after(name):
+            self.connector = Connector(workspace, self)
+            self.cue_window = CueWindow(workspace, self)
+            self.review = ReviewPage(workspace)
+            self.pages: dict[str, Page] = {
+                "home": HomePage(workspace, self.connector),
+                "subject": SubjectPage(workspace, self.connector),
+                "signals": SignalsPage(workspace),
+                "calibrate": CalibratePage(workspace, self.cue_window),
+                "control": ControlPage(workspace, self.cue_window),
+                "review": self.review,
+                "simulate": SimulatePage(workspace, self.connector),
+            }
+            self._stack = QStackedWidget()
+            for page in self.pages.values():
+                self._stack.addWidget(page)
+            self._closing = False
+            self.toast = Toast(self, self._stack)
+            self.bar, self.notices = TopBar(workspace), Notices(workspace, self.toast)
+            self.bar.link.clicked.connect(lambda: LinkHealthDialog(self, workspace).open())
+            self.replay, self.progress = ReplayStrip(workspace), TaskStrip(workspace)
+            self.nav: dict[str, QToolButton] = {}
+            parts = (self.bar, self.notices, (self._stack, 1), self.replay, self.progress)
+            self.setCentralWidget(
+                holder(row(self._rail(), (column(*parts, spacing=0), 1), spacing=0))
+            )
         self.help = HelpAction(workspace, self)
         self._menus()
 

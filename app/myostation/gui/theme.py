@@ -1,6 +1,8 @@
 """The light and dark themes. Widgets that paint themselves read `current()` at each paint."""
 
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from enum import StrEnum
 from functools import cache
@@ -81,6 +83,13 @@ def current() -> Palette:
 
 def apply(name: str) -> None:
     """Switch the running application. Every widget gets a style change event and repaints."""
+    with applied_after(name):
+        pass
+
+
+@contextmanager
+def applied_after(name: str) -> Iterator[None]:
+    """For building many widgets. Under a style sheet, each change of parent would restyle them."""
     global _current
     palette = load(name)
     app = QApplication.instance()
@@ -95,6 +104,7 @@ def apply(name: str) -> None:
     # Qt swaps one style sheet for another four times slower than it drops one and sets the next.
     app.setStyleSheet("")
     app.setPalette(_qt_palette(palette))
+    yield
     app.setStyleSheet(_style_sheet(palette))
     for widget in app.allWidgets():
         widget.update()
