@@ -13,9 +13,11 @@ import serial
 from serial.tools.list_ports import comports
 
 from myostation.core.clock import Clock
-from myostation.core.errors import DeviceError, InputError
+from myostation.core.errors import DeviceError
 from myostation.core.options import Number
+from myostation.devices.claims import port_in_use
 from myostation.devices.driver import Driver
+from myostation.devices.form_values import given_values
 from myostation.devices.forms import DeviceForm
 from myostation.devices.protocol.host import ProtocolDriver
 
@@ -47,14 +49,8 @@ FORM = DeviceForm(
 
 
 def make_driver(address: str, options: Mapping[str, Any], clock: Clock) -> Driver:
-    for key in options:
-        if key != "baud":
-            raise InputError(f"A serial device has no option '{key}'. Its only option is baud.")
-    baud = options.get("baud", DEFAULT_BAUD)
-    low, high = _BAUD_RANGE
-    if not isinstance(baud, int | float) or not low <= baud <= high or baud % 1:
-        raise InputError(f"baud must be a whole number from {low} to {high}, not {baud!r}.")
-    return ProtocolDriver(SerialLink(address, int(baud)), clock)
+    baud = given_values(FORM, options).get("baud", DEFAULT_BAUD)
+    return ProtocolDriver(SerialLink(address, baud), clock)
 
 
 def list_ports() -> list[tuple[str, str]]:
@@ -156,9 +152,7 @@ class SerialLink:
         # On Windows pyserial gives the cause only as text, and a busy port denies access.
         code, text = getattr(error, "errno", None), str(error)
         if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in text:
-            return (
-                f"{self.name} is in use. Close the program that has it, such as a serial monitor."
-            )
+            return port_in_use(self.name)
         if code in (errno.EACCES, errno.EPERM):
             return (
                 f"No permission to open {self.name}. Join the group that owns it "

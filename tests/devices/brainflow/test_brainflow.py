@@ -1,3 +1,6 @@
+import os
+import tempfile
+
 import numpy as np
 import pytest
 
@@ -6,6 +9,8 @@ from myostation.core.errors import DeviceError, InputError
 from myostation.core.layout import Origin
 from myostation.devices.brainflow.rows import Rows
 from myostation.devices.registry import make_driver
+from myostation.devices.serial_port import SerialLink
+from tests.support.emulators.ptys import open_pty
 
 
 @pytest.mark.parametrize(("board", "rate_hz", "stride"), [(0, 250, 1), (2, 125, 2)])
@@ -38,8 +43,8 @@ def connect():
     pytest.importorskip("brainflow")
     drivers = []
 
-    def make(board="-1"):
-        drivers.append(make_driver(f"brainflow:{board}", {}, SystemClock()))
+    def make(board="-1", **options):
+        drivers.append(make_driver(f"brainflow:{board}", options, SystemClock()))
         return drivers[-1]
 
     yield make
@@ -86,3 +91,40 @@ def test_a_session_that_fails_to_start_is_released(connect, monkeypatch):
     with pytest.raises(DeviceError, match="switched on"):
         connect().open()
     assert not BoardShim(-1, BrainFlowInputParams()).is_prepared()
+
+
+@pytest.fixture
+def port():
+    master, slave, name = open_pty()
+    yield name
+    os.close(master)
+    os.close(slave)
+
+
+@pytest.mark.realtime
+def test_a_boards_port_is_barred_to_every_driver_under_any_name(connect, port, tmp_path):
+    """The synthetic board takes the option, and leaves the port alone."""
+    alias = tmp_path / "by-id"
+    alias.symlink_to(port)
+    board, motor = connect(serial_port=port), SerialLink(port, 115_200)
+    board.open()
+    for other in (connect(serial_port=str(alias)), motor):
+        with pytest.raises(DeviceError, match="in use"):
+            other.open()
+    assert board.read(5.0)
+    board.close()
+    motor.open()
+    with pytest.raises(DeviceError, match="in use"):
+        board.open()
+    motor.close()
+
+
+@pytest.mark.realtime
+def test_a_boards_address_is_barred_until_it_is_let_go(connect, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    first, second = connect(mac_address="AA:01"), connect(mac_address="aa:01")
+    first.open()
+    with pytest.raises(DeviceError, match="in use"):
+        second.open()
+    first.close()
+    assert second.open().streams

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from myostation.core.channels import Block
@@ -11,6 +11,7 @@ from myostation.core.errors import DeviceError, InputError
 from myostation.core.layout import Origin
 from myostation.core.options import Number
 from myostation.devices.brainflow.rows import SYNTHETIC, Rows
+from myostation.devices.claims import claim_name, claim_port
 from myostation.devices.driver import DeviceInfo, Driver
 from myostation.devices.extras import import_extra
 from myostation.devices.form_values import given_values
@@ -70,6 +71,7 @@ class BrainFlowDriver(Driver):
         self._address, self._given, self._clock = address, given, clock
         self._name = f"The BrainFlow board {address!r}"
         self._shim: Any = None
+        self._claims = ExitStack()
         self._early: list[Block] = []
 
     def open(self) -> DeviceInfo:
@@ -102,6 +104,7 @@ class BrainFlowDriver(Driver):
         # Sessions are keyed by their parameters, so an old shim's finaliser would end a new one.
         unfinalised = type("Shim", (library.BoardShim,), {"__del__": lambda _: None})
         shim = unfinalised(board, parameters)
+        self._claim()
         shim.prepare_session()
         self._shim = shim
         if "config" in self._given:
@@ -118,6 +121,15 @@ class BrainFlowDriver(Driver):
             (stream,),
             warnings=(narrow,) if stream.rate_hz < _FULL_BAND_HZ else (),
         )
+
+    def _claim(self) -> None:
+        """BrainFlow locks nothing, and would take the bytes of a port that is in use."""
+        if port := self._given.get("serial_port"):
+            self._claims.enter_context(claim_port(port))
+        for key in ("ip_address", "mac_address", "serial_number"):
+            if value := self._given.get(key):
+                name = f"brainflow:{key}:{value.strip().casefold()}"
+                self._claims.enter_context(claim_name(name, f"The board with {key} {value!r}"))
 
     def _board(self, library: Any) -> int:
         for board in library.BoardIds:
@@ -166,3 +178,4 @@ class BrainFlowDriver(Driver):
                 shim.stop_stream()
             with suppress(self._error):
                 shim.release_session()
+        self._claims.close()

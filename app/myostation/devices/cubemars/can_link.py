@@ -1,14 +1,12 @@
 """A CAN bus through python-can, which is imported only when one is opened."""
 
-import tempfile
 from contextlib import suppress
 from io import FileIO
-from pathlib import Path
 from typing import Any
 
 from myostation.core.errors import DeviceError
-from myostation.storage.files import fingerprint
-from myostation.storage.locks import open_locked
+from myostation.devices.claims import claim_name
+from myostation.devices.extras import import_extra
 
 _SEND_TIMEOUT_S = 0.01
 _MAX_FRAMES_A_READ = 256
@@ -26,13 +24,7 @@ class CanLink:
         self._claim: FileIO | None = None
 
     def open(self) -> None:
-        try:
-            import can
-        except ImportError as error:
-            raise DeviceError(
-                'CubeMars motors need python-can. Install it with: pip install "myostation[can]"'
-            ) from error
-        self._can, self.error_frames = can, 0
+        self._can, self.error_frames = import_extra("can", "can", "python-can"), 0
         self._claim_bus()
         try:
             self._bus = self._can.Bus(**self._settings, ignore_config=True)
@@ -47,20 +39,11 @@ class CanLink:
         """SocketCAN lets any number of programs send, and two must never command one motor."""
         if self._claim or self._settings["interface"] == "virtual":  # Private to its process.
             return
-        path = Path(tempfile.gettempdir(), f"myostation-can-{fingerprint(self.name)}.lock")
-        try:
-            with suppress(FileExistsError):
-                path.touch(exist_ok=False)
-            self._claim = open_locked(path)
-        except BlockingIOError:
-            raise DeviceError(
-                f"The CAN bus {self.name} is in use. Close the other copy of MyoStation, or list "
-                "all the motors of this bus under one device."
-            ) from None
-        except OSError as error:
-            raise DeviceError(
-                f"The CAN bus {self.name} cannot be reserved: {error.strerror}. Check {path}."
-            ) from error
+        self._claim = claim_name(
+            f"can:{self.name}",
+            f"The CAN bus {self.name}",
+            "Close the other copy of MyoStation, or list all the bus's motors under one device",
+        )
 
     def send(self, can_id: int, data: bytes) -> None:
         message = self._can.Message(arbitration_id=can_id, data=data, is_extended_id=False)
