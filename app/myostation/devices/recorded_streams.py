@@ -7,6 +7,7 @@ import numpy as np
 from myostation.core.channels import Channel, FloatArray, Kind, StreamInfo
 from myostation.core.errors import DeviceError
 from myostation.core.recording import Recording, Signal
+from myostation.devices.names import uniquely_named
 
 # Uneven samples further apart than this many mean steps have a gap between them.
 _GAP_STEPS = 5
@@ -58,17 +59,7 @@ def _live_channels(signals: list[Signal]) -> list[Channel]:
         replace(c, name=f"recorded {c.name}", kind=Kind.OTHER) if c.kind is Kind.COMMAND else c
         for c in (signal.channel for signal in signals)
     ]
-    reserved = {channel.name.casefold() for channel in channels}
-    taken: set[str] = set()
-    unique = []
-    for channel in channels:
-        name, number = channel.name, 1
-        while name.casefold() in taken or (number > 1 and name.casefold() in reserved):
-            number += 1
-            name = f"{channel.name} {number}"
-        taken.add(name.casefold())
-        unique.append(replace(channel, name=name, source=""))
-    return unique
+    return uniquely_named([replace(channel, source="") for channel in channels])
 
 
 def _even(signal: Signal) -> Signal:

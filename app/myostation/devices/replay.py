@@ -7,14 +7,14 @@ anew at each jump, so rounding never adds up and the streams cannot drift apart.
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from myostation.core.channels import Block, FloatArray, StreamInfo
 from myostation.core.clock import Clock
-from myostation.core.errors import DeviceError, InputError
+from myostation.core.errors import DeviceError
 from myostation.core.layout import Origin
 from myostation.core.options import Choice, Number
 from myostation.devices.driver import (
@@ -25,6 +25,7 @@ from myostation.devices.driver import (
     Playback,
     Transport,
 )
+from myostation.devices.form_values import given_values
 from myostation.devices.forms import DeviceForm
 from myostation.devices.recorded_streams import as_streams
 from myostation.storage.formats import read_recording
@@ -43,9 +44,6 @@ class _Options:
     frame_s: float = 0.005
 
 
-_RANGES = {"rate_hz": (1e-3, 1e7), "speed": SPEEDS, "frame_s": (1e-4, _MAX_READ_S)}
-_SWITCHES = ("paused", "loop")
-
 FORM = DeviceForm(
     "Replayed recording",
     "Plays a file as if it were a live device.",
@@ -57,24 +55,18 @@ FORM = DeviceForm(
         Choice("loop", "At the end", {"off": "Stop", "on": "Start again"}),
     ),
 )
+_UNLISTED = (
+    Choice("paused", "Start", {"off": "Playing", "on": "Paused"}),
+    Number("frame_s", "Frame", _Options().frame_s, 1e-4, _MAX_READ_S, "s", 0.001),
+)
+"""Options that the rig editor does not offer."""
 
 
 def make_driver(address: str, options: Mapping[str, Any], clock: Clock) -> Driver:
-    given = {key: value for key, value in options.items() if value is not None}
-    for key, value in given.items():
-        if key in _SWITCHES:
-            if value in ("on", "off"):
-                given[key] = value == "on"
-            elif not isinstance(value, bool):
-                raise InputError(f"A replay's {key} must be true or false, not {value!r}.")
-        elif key in _RANGES:
-            low, high = _RANGES[key]
-            if type(value) is bool or not (isinstance(value, int | float) and low <= value <= high):
-                raise InputError(f"A replay's {key} must be {low:g} to {high:g}, not {value!r}.")
-        else:
-            known = ", ".join((*_RANGES, *_SWITCHES))
-            raise InputError(f"A replay has no option '{key}'. Its options are: {known}.")
-    return _Replay(address, _Options(**given), clock)
+    stated = {key: value for key, value in options.items() if value is not None}
+    given = given_values(replace(FORM, options=(*FORM.options, *_UNLISTED)), stated)
+    switches = {key: given.pop(key, "off") == "on" for key in ("paused", "loop")}
+    return _Replay(address, _Options(**given, **switches), clock)
 
 
 class _Track:

@@ -7,6 +7,7 @@ import numpy as np
 
 from myostation.core.channels import Channel, Kind
 from myostation.core.units import volts_per
+from myostation.devices.names import uniquely_named
 from myostation.storage.formats.kinds import infer_kind
 
 _VOLTAGES = {1.0: "V", 1e-3: "mV", 1e-6: "µV"}
@@ -29,20 +30,14 @@ def channels_of(
 ) -> tuple[Channel, ...]:
     """`unit` serves the channels that state none."""
     channels: list[Channel] = []
-    taken: set[str] = set()
     for number, one in enumerate(described, 1):
         label = " ".join(one.label.split())
-        name = base = label or f"{' '.join(stream_type.split()) or 'Channel'} {number}"
-        count = 1
-        while name.casefold() in taken:
-            count += 1
-            name = f"{base} {count}"
-        taken.add(name.casefold())
+        name = label or f"{' '.join(stream_type.split()) or 'Channel'} {number}"
         own_unit = one.unit.strip() or unit
         own_unit = _VOLTAGES.get(volts_per(own_unit) or 0.0, own_unit)
         kind = _kind(label, one.type.strip() or stream_type, own_unit)
         channels.append(Channel(name, kind, own_unit, rails))
-    return tuple(channels)
+    return tuple(uniquely_named(channels))
 
 
 def _kind(label: str, declared: str, unit: str) -> Kind:

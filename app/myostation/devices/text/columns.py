@@ -8,6 +8,7 @@ import numpy as np
 
 from myostation.core.channels import Channel, FloatArray, Kind
 from myostation.core.errors import InputError
+from myostation.devices.names import uniquely_named
 from myostation.devices.text.lines import Shape
 from myostation.devices.text.rows import Counter
 from myostation.storage.formats.headings import split_heading
@@ -51,18 +52,14 @@ def name_columns(shapes: Sequence[Shape], header: Sequence[str]) -> list[Channel
     channels: list[Channel] = []
     for column, (label, unit) in enumerate(printed):
         heading = split_heading(label or (header[column] if header else ""))
-        base, unit = heading.name or f"ch{column + 1}", unit or heading.unit
-        name, number = base, 1
-        while name.casefold() in (channel.name.casefold() for channel in channels):
-            number += 1
-            name = f"{base} {number}"
-        kind = Kind.OTHER if _TIME.fullmatch(base) else infer_kind(base, unit, _LIKE_EMG, 1000.0)
-        if _PLACEHOLDER.fullmatch(base) and not unit:
+        name, unit = heading.name or f"ch{column + 1}", unit or heading.unit
+        kind = Kind.OTHER if _TIME.fullmatch(name) else infer_kind(name, unit, _LIKE_EMG, 1000.0)
+        if _PLACEHOLDER.fullmatch(name) and not unit:
             kind = Kind.EMG
-        elif kind is Kind.EMG and _SMOOTHED.search(base):
+        elif kind is Kind.EMG and _SMOOTHED.search(name):
             kind = Kind.ENVELOPE
         channels.append(Channel(name, kind, unit))
-    return channels
+    return uniquely_named(channels)
 
 
 def find_counter(channels: Sequence[Channel], rows: FloatArray, chosen: int) -> Counter | None:
