@@ -8,7 +8,7 @@ pose, but one joint's motion puts no inertial torque on another.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import copysign, cos, pi, sin
+from math import cos, pi, sin
 
 from myostation.simulation.mechanics import GRAVITY, Body, Drive, Forcing, Tissue
 
@@ -120,10 +120,8 @@ class Arm:
             imposed = forcing.imposed_rad[j]
             if imposed is None:
                 inertia = limb_kgm2 + self._robot_kgm2[j]
-                momentum = inertia * velocity + (forcing.actuator_nm[j] - burden_nm) * dt_s
-                left = copysign(max(0.0, abs(momentum) - drive.friction_nm * dt_s), momentum)
-                after = left / (inertia + (drive.damping_nms + forcing.steadying_nms[j]) * dt_s)
-                after = drive.cushioned(angle, after, inertia, dt_s)
+                net_nm, hand_nms = forcing.actuator_nm[j] - burden_nm, forcing.steadying_nms[j]
+                after = drive.velocity_after(angle, velocity, inertia, net_nm, hand_nms, dt_s)
             else:
                 after = (imposed - angle) / dt_s
             gain = (after - velocity) / dt_s

@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import radians
 
 from myostation.simulation.arm_mechanics import JOINTS
-from myostation.simulation.muscles import Crossing, Muscle
+from myostation.simulation.muscles import Crossing, Muscle, body_scales
 from myostation.simulation.options import Options
 
 _SHOULDER, _HORIZONTAL, _ELBOW, _FOREARM, _WRIST, _DEVIATION = range(len(JOINTS))
@@ -56,12 +56,8 @@ _NEIGHBOURS = (
 
 
 def arm_muscles(first_joint: int, options: Options) -> tuple[Muscle, ...]:
-    """Those that act only from that joint outwards, with joints counted from it.
-
-    Force scales with cross-section, and levers with height.
-    """
-    size = options.height_m / 1.75
-    section = options.mass_kg / 75.0 / size
+    """Those that act only from that joint outwards, with joints counted from it."""
+    size, section = body_scales(options.mass_kg, options.height_m)
     return tuple(
         replace(
             muscle,

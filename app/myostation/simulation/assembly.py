@@ -55,8 +55,7 @@ class Plant:
         self._wearer = Wearer(anatomy, mechanism, wearer_rng, bool(options.lapses))
         self._musculature = Musculature(anatomy.muscles)
         self._electrodes = Electrodes(anatomy, options.mains_hz, emg_rng, options.emg)
-        self._sensors = JointSensors(self._names, sensor_range_nm, sensor_rng)
-        self._sensors.fit_gauges(gauges)
+        self._sensors = JointSensors(self._names, sensor_range_nm, gauges, sensor_rng)
         self.streams: tuple[StreamInfo, ...] = (self._electrodes.stream, self._sensors.stream)
         self.outputs = tuple(actuator.output for actuator in actuators)
         self._converters = [Converter(s, options.mains_hz, fault_rng) for s in self.streams]

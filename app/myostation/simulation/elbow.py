@@ -9,7 +9,7 @@ from myostation.simulation.actuators import TorqueMotor
 from myostation.simulation.anatomy import Anatomy, JointSpec
 from myostation.simulation.assembly import Plant
 from myostation.simulation.mechanics import Drive, Hinge, Tissue, segment
-from myostation.simulation.muscles import Crossing, Muscle
+from myostation.simulation.muscles import Crossing, Muscle, body_scales
 from myostation.simulation.options import Options
 from myostation.simulation.pneumatic import PneumaticMuscle
 
@@ -21,9 +21,8 @@ _DRIVE = Drive(0.015, friction_nm=0.12, damping_nms=0.04, stops_rad=(radians(-2)
 
 
 def elbow_anatomy(options: Options) -> Anatomy:
-    """`biceps` stands for all the flexors. Force scales with cross-section, levers with height."""
-    size = options.height_m / 1.75
-    section = options.mass_kg / 75.0 / size
+    """`biceps` stands for all the flexors."""
+    size, section = body_scales(options.mass_kg, options.height_m)
     flexor = Crossing(0, 0.028 * size, radians(70), swell_m=0.014 * size, peak_rad=radians(90))
     extensor = Crossing(0, -0.016 * size, radians(85), swell_m=-0.007 * size, peak_rad=radians(45))
     muscles = (

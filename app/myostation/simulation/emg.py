@@ -11,9 +11,9 @@ from myostation.core.channels import Channel, FloatArray, Kind, StreamInfo
 from myostation.simulation.anatomy import Anatomy
 from myostation.simulation.noise import Draws, Drift, Reel, ShapedNoise
 from myostation.simulation.semg.live import Trains
+from myostation.simulation.semg.parameters import RATE_HZ
 from myostation.simulation.timing import TICK_S
 
-RATE_HZ = 2000.0
 _RAILS_MV = (-5.5, 5.5)
 _NOISE_MV = 0.0075
 _MAINS_MV = 0.0025

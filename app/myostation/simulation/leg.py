@@ -11,7 +11,7 @@ from myostation.simulation.leg_subjects import LEG_SUBJECTS, LegParameters, LegS
 from myostation.simulation.linkage import Link, Linkage
 from myostation.simulation.lock import Handling
 from myostation.simulation.mechanics import Drive
-from myostation.simulation.muscles import Crossing, Muscle
+from myostation.simulation.muscles import Crossing, Muscle, body_scales
 from myostation.simulation.options import Options
 
 HIP, KNEE = 0, 1
@@ -45,8 +45,7 @@ def leg_mechanism(subject: LegSubject) -> Leg:
 
 def leg_muscles(subject: LegSubject) -> tuple[Muscle, ...]:
     """Each stands for its synergists too. The iliopsoas lies too deep for an electrode."""
-    size = subject.height_m / 1.75
-    section = subject.mass_kg / 75.0 / size
+    size, section = body_scales(subject.mass_kg, subject.height_m)
 
     def over(joint: int, arm_m: float, optimal_deg: float, swell_m: float = 0.0) -> Crossing:
         optimal = radians(optimal_deg)

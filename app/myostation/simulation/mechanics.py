@@ -90,6 +90,24 @@ class Drive:
     stop_firmness: float = 1.0
     """Relative to the stops of an arm brace."""
 
+    def velocity_after(
+        self,
+        angle: float,
+        velocity: float,
+        inertia_kgm2: float,
+        net_nm: float,
+        hand_nms: float,
+        dt_s: float,
+    ) -> float:
+        """One step of a free joint that no other joint's motion acts on.
+
+        Dry friction is an impulse and damping is implicit, so neither can reverse a motion.
+        """
+        momentum = inertia_kgm2 * velocity + net_nm * dt_s
+        momentum = math.copysign(max(0.0, abs(momentum) - self.friction_nm * dt_s), momentum)
+        after = momentum / (inertia_kgm2 + (self.damping_nms + hand_nms) * dt_s)
+        return self.cushioned(angle, after, inertia_kgm2, dt_s)
+
     def cushioned(self, angle: float, velocity: float, inertia_kgm2: float, dt_s: float) -> float:
         """The velocity that is left after the rubber end stops, which push and never pull.
 
@@ -132,12 +150,8 @@ class Hinge:
         imposed = forcing.imposed_rad[0]
         if imposed is None:
             inertia = link_kgm2 + drive.rotor_kgm2
-            net_nm = forcing.actuator_nm[0] - burden_nm
-            momentum = inertia * velocity + net_nm * dt_s
-            # Dry friction as an impulse and damping taken implicitly: neither can reverse a motion.
-            momentum = math.copysign(max(0.0, abs(momentum) - drive.friction_nm * dt_s), momentum)
-            after = momentum / (inertia + (drive.damping_nms + forcing.steadying_nms[0]) * dt_s)
-            after = drive.cushioned(angle, after, inertia, dt_s)
+            net_nm, hand_nms = forcing.actuator_nm[0] - burden_nm, forcing.steadying_nms[0]
+            after = drive.velocity_after(angle, velocity, inertia, net_nm, hand_nms, dt_s)
         else:
             after = (imposed - angle) / dt_s
         self.sensed_nm[0] = link_kgm2 * (after - velocity) / dt_s + burden_nm

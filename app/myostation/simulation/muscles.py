@@ -88,6 +88,15 @@ class Muscle:
         )
 
 
+def body_scales(mass_kg: float, height_m: float) -> tuple[float, float]:
+    """Of levers and fibres, and of forces, against a wearer of 75 kg and 1.75 m.
+
+    Lengths go with height, and forces with cross-section.
+    """
+    size = height_m / 1.75
+    return size, mass_kg / 75.0 / size
+
+
 def force_velocity(lengths_per_s: float) -> float:
     """Hill's hyperbola while shortening, joined smoothly to a plateau while lengthening."""
     speed = lengths_per_s / _MAX_LENGTHS_PER_S

@@ -24,23 +24,24 @@ class Gauge(Protocol):
 
 
 class JointSensors:
-    """Sampled once a tick: each joint's angle, then its torque."""
+    """Sampled once a tick: each joint's angle and torque, and then the gauges."""
 
-    def __init__(self, joints: Sequence[str], range_nm: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        joints: Sequence[str],
+        range_nm: float,
+        gauges: Sequence[Gauge],
+        rng: np.random.Generator,
+    ) -> None:
         channels: list[Channel] = []
         for joint in joints:
             channels.append(Channel(f"{joint} angle", Kind.ANGLE, "deg", (-360.0, 360.0)))
             channels.append(Channel(f"{joint} torque", Kind.TORQUE, "Nm", (-range_nm, range_nm)))
+        channels += (gauge.channel for gauge in gauges)
         self.stream = StreamInfo("joints", 1.0 / TICK_S, tuple(channels))
         self._offsets_nm = rng.uniform(-_TORQUE_OFFSET_NM, _TORQUE_OFFSET_NM, len(joints)).tolist()
         self._draws = Draws(rng)
-        self._gauges: Sequence[Gauge] = ()
-
-    def fit_gauges(self, gauges: Sequence[Gauge]) -> None:
-        """Their channels follow the joints' own."""
         self._gauges = gauges
-        channels = (*self.stream.channels, *(gauge.channel for gauge in gauges))
-        self.stream = StreamInfo(self.stream.name, self.stream.rate_hz, channels)
 
     def sample(self, angles_rad: Sequence[float], torques_nm: Sequence[float]) -> FloatArray:
         row = []
