@@ -17,11 +17,10 @@ from myostation.core.errors import DeviceError, InputError
 from myostation.devices import serial_port
 from tests.support.pty_device import PtyDevice
 
-needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no ptys")
+needs_pty = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's ptys")
 
 
 def driver_for(port, **options):
-    # A pty on macOS takes standard rates only.
     return serial_port.make_driver(port, {"baud": 115200, **options}, SystemClock())
 
 

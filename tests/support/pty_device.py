@@ -1,4 +1,4 @@
-"""An emulated device on a real pty, in a process of its own. POSIX only."""
+"""An emulated device on a real pty, in a process of its own. Linux only."""
 
 import socket
 import subprocess
@@ -25,8 +25,8 @@ class PtyDevice:
         self.plant = BenchPlant(emg_channels, rate_hz, frame_s)
 
     def __enter__(self):
-        if sys.platform == "win32":
-            pytest.skip("Windows has no ptys")
+        if sys.platform != "linux":
+            pytest.skip("Windows has no ptys, and those of macOS refuse the drivers' baud rates")
         ours, theirs = socket.socketpair()
         with theirs:
             self._process = subprocess.Popen(

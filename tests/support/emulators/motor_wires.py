@@ -85,7 +85,7 @@ class MemoryWire:
 
 
 class PtyWire:
-    """Serves an emulator at `port`, from a thread, on the wall clock. POSIX only."""
+    """Serves an emulator at `port`, from a thread, on the wall clock. Linux only."""
 
     def __init__(self, device):
         self.device = device

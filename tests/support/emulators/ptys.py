@@ -7,9 +7,9 @@ import pytest
 
 
 def open_pty():
-    """Its two ends, raw and non-blocking, and the port's name. Skips the test on Windows."""
-    if sys.platform == "win32":
-        pytest.skip("Windows has no ptys")
+    """Its two ends, raw and non-blocking, and the port's name. Skips the test except on Linux."""
+    if sys.platform != "linux":
+        pytest.skip("Windows has no ptys, and those of macOS refuse the drivers' baud rates")
     import tty
 
     master, slave = os.openpty()
