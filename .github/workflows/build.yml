@@ -25,10 +25,10 @@ jobs:
       matrix:
         os: [ubuntu-22.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 45
+    timeout-minutes: 75
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - if: runner.os == 'Linux'
@@ -36,7 +36,7 @@ jobs:
       - if: runner.os == 'Linux'
         run: |
           python installers/launch.py lint
-          .venv/bin/mypy --platform win32
+          .venv/bin/mypy --platform darwin
       # The public recordings are not in the repository, so the tests that read them are skipped.
       - run: python installers/launch.py test
         env:
@@ -52,8 +52,8 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - if: runner.os == 'Linux'
@@ -74,7 +74,9 @@ jobs:
         shell: pwsh
         run: |
           $folder = "$env:RUNNER_TEMP\MyoStation"
-          Start-Process -Wait (Get-Item dist\*.exe).FullName "/VERYSILENT /SUPPRESSMSGBOXES /CURRENTUSER /DIR=$folder"
+          $options = "/VERYSILENT /SUPPRESSMSGBOXES /CURRENTUSER /DIR=`"$folder`""
+          $setup = Start-Process (Get-Item dist\*.exe).FullName $options -Wait -PassThru
+          if ($setup.ExitCode) { exit $setup.ExitCode }
           python installers/launch.py bundle --check "$folder\myostation.exe"
       - name: Mount and check the disk image
         if: runner.os == 'macOS'
@@ -82,7 +84,7 @@ jobs:
           hdiutil attach dist/*.dmg -nobrowse -mountpoint "$RUNNER_TEMP/image"
           python installers/launch.py bundle --check "$RUNNER_TEMP/image/MyoStation.app/Contents/MacOS/myostation"
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: myostation-${{ runner.os }}
           path: dist/*

@@ -14,6 +14,7 @@ import numpy as np
 import scipy.io
 from launcher.processes import say
 
+from bundle import WINDOWED
 from bundle.proof_window import prove_demo
 from myostation.core.errors import InputError
 
@@ -36,13 +37,14 @@ def _expect(holds: object, what: str) -> None:
 
 def prove(program: Path) -> None:
     """Raise `InputError` unless the bundle whose console program this is works."""
-    with tempfile.TemporaryDirectory(prefix="myostation é ") as scratch:
+    # On Windows, a child that is still ending keeps its folder from being removed.
+    with tempfile.TemporaryDirectory(prefix="myostation é ", ignore_cleanup_errors=True) as scratch:
         home = Path(scratch)
         env = _environment(home)
 
-        def run(*words: str) -> Any:
+        def run(*words: str, through: Path = program) -> Any:
             done = subprocess.run(
-                [program, *words, "--json"],
+                [through, *words, "--json"],
                 cwd=home,
                 env=env,
                 capture_output=True,
@@ -80,6 +82,12 @@ def prove(program: Path) -> None:
         if sys.platform == "linux":
             prove_demo(program, home, env)
             say("checked: the demo draws live data from its engine's process, and closes")
+        else:
+            # People start this one, and its children have no console either.
+            windowed = program.with_stem(WINDOWED)
+            again = ("record", "--source", "replay:b.mat", "--seconds", "2", "--out", "c.h5")
+            samples = run(*again, through=windowed)["samples"]
+            _expect(samples > 1000, "the windowed program starts its engine and its reader")
         log = home / "data" / "myostation.log"
         logged = log.read_text("utf-8") if log.exists() else ""
         _expect(not logged, f"the log is empty\n{logged}".strip())

@@ -9,14 +9,16 @@ from bundle import ICONS, INSTALLERS, ROOT
 from myostation import __version__
 from myostation.core.errors import InputError
 
+_FOLDERS = "Inno Setup [6-9]"
+
 
 def _compiler() -> str:
-    roots = [os.environ.get(name, "") for name in ("ProgramFiles(x86)", "ProgramFiles")]
-    roots.append(str(Path(os.environ.get("LOCALAPPDATA", ""), "Programs")))
-    usual = os.pathsep.join(str(Path(root, "Inno Setup 6")) for root in roots)
+    roots = [Path(os.environ.get(name, "")) for name in ("ProgramFiles(x86)", "ProgramFiles")]
+    roots.append(Path(os.environ.get("LOCALAPPDATA", ""), "Programs"))
+    usual = os.pathsep.join(str(folder) for root in roots for folder in root.glob(_FOLDERS))
     if found := shutil.which("ISCC") or shutil.which("ISCC", path=usual):
         return found
-    raise InputError("Inno Setup 6 is not installed: install it, or put ISCC.exe on PATH")
+    raise InputError("Inno Setup is not installed: install it, or put ISCC.exe on PATH")
 
 
 def package(frozen: Path, out: Path) -> list[Path]:

@@ -17,20 +17,28 @@ _LINTERS = {
     "ruff check": ["-m", "ruff", "check"],
     "ruff format --check": ["-m", "ruff", "format", "--check"],
     "mypy": ["-m", "mypy"],
+    # A cache holds one platform.
+    "mypy as Windows": ["-m", "mypy", "--platform=win32", "--cache-dir=.mypy_cache/win32"],
     # It has no `-m`, and its script stops working when the environment is moved.
     "lint-imports": ["-c", "from importlinter.cli import lint_imports_command as go; go()"],
 }
 
 
+def _workers() -> int:
+    if sys.platform == "linux":
+        return min(len(os.sched_getaffinity(0)), _MAX_WORKERS)
+    # With no screen each, the workers' windows would take the keyboard from one another.
+    return 1
+
+
 def test(venv: Environment, arguments: list[str]) -> int:
-    """Run the tests on all cores, then those that need the machine to themselves."""
+    """Run the tests, on Linux in parallel, and then those that need the machine to themselves."""
     parser = argparse.ArgumentParser(prog="launch.py test", add_help=False, allow_abbrev=False)
     parser.add_argument("-m")
     chosen, arguments = parser.parse_known_args(arguments)
     also = f" and ({chosen.m})" if chosen.m else ""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     passes = [
-        ["-m", f"not realtime{also}", "-n", str(min(cores or 1, _MAX_WORKERS)), *arguments],
+        ["-m", f"not realtime{also}", "-n", str(_workers()), *arguments],
         ["-m", f"realtime{also}", *arguments, "-n", "0"],
     ]
     venv.prepare("test")

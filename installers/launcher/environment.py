@@ -98,8 +98,21 @@ class Environment:
                     f"pip could not install {name} (its reason is above): "
                     "check the network, the proxy and the free disk space, then run this again"
                 )
+            self._escape_checkout_path()
             stamps[name] = digest
             self._stamps.write_text(json.dumps(stamps), encoding="utf-8")
+
+    def _escape_checkout_path(self) -> None:
+        """The editable install names the checkout in UTF-8, in a .pth file.
+
+        Python 3.11 reads that in Windows' code page. Under a folder such as `Müller` it would
+        not find the app, and in some code pages it would not start.
+        """
+        for place in ("Lib", "lib/python*"):
+            for file in self.folder.glob(f"{place}/site-packages/*myostation.pth"):
+                if not (raw := file.read_bytes()).isascii():
+                    line = f"import sys; sys.path += {raw.decode('utf-8').splitlines()!a}\n"
+                    file.write_text(line, encoding="ascii")
 
     def _provide_pip(self, version: str) -> None:
         if ask([self.python, "-I", "-c", "import pip.__main__"]) is not None:

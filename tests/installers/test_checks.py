@@ -84,7 +84,7 @@ def test_lint_runs_every_tool_and_names_those_that_fail(checkout):
     done = checkout.launch("lint", STATUS_ruff="0 1")
     assert done.returncode == 1
     assert done.stderr.splitlines()[-1] == "myostation: failed: ruff format --check"
-    assert checkout.calls("mypy")
+    assert ["--platform=win32" in call["args"] for call in checkout.calls("mypy")] == [False, True]
 
 
 def test_benchmarks_run_by_name_or_all_together(checkout):

@@ -47,6 +47,15 @@ def test_moved_checkout_is_linked_again_without_fetching(checkout):
     assert checkout.installed()[2:] == ["moved"]
 
 
+def test_a_checkout_with_an_accent_in_its_path_is_found_in_any_code_page(checkout):
+    folder = checkout.folder / "Müller 研究"
+    (checkout.packages / "_editable_impl_myostation.pth").write_text(str(folder), "utf-8")
+    assert checkout.launch("record", PYTHONUTF8="1").returncode == 0
+    command = [checkout.root / ".venv/bin/python", "-c", "import sys; print(ascii(sys.path))"]
+    path = subprocess.check_output(command, env={"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0"})
+    assert str(folder) in ast.literal_eval(path.decode())
+
+
 def test_environment_can_live_elsewhere(checkout):
     (checkout.root / ".venv").rename(checkout.folder / "elsewhere")
     assert checkout.launch("record", MYOSTATION_VENV="elsewhere").returncode == 0
