@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -42,6 +43,14 @@ def test_one_joint_reports_three_parameters(data, capsys):
     result = json.loads(capsys.readouterr().out)
     assert [k for k, value in result["parameters"].items() if value is None] == ["J2", "X2", "Y2"]
     assert result["held_out"]["r2"][0] >= 0.9
+
+
+def test_a_readers_warning_and_a_test_that_was_fitted_are_reported(tmp_path, capsys):
+    path = write(tmp_path, "both", True)
+    Path(path).write_bytes(Path(path).read_bytes()[:-20])
+    assert main(["fit", "limb", path, "--test", path, *CHANNELS, "--l1", "0.41"]) == 0
+    out = capsys.readouterr().out
+    assert "is cut short" in out and "[not-held-out]" in out
 
 
 @pytest.mark.parametrize(("extra", "cause"), [([], "--l1"), (["--l1", "0.41"], "flipped")])

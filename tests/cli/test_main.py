@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 
@@ -23,7 +24,15 @@ def test_help_loads_no_heavy_library():
     assert done.stdout.count("usage: myostation") == 4
     loaded = set(done.stderr.split())
     assert "myostation" in loaded
-    assert not loaded & {"PySide6", "scipy", "pyqtgraph", "h5py"}
+    assert not loaded & {"PySide6", "numpy", "scipy", "pyqtgraph", "h5py"}
+
+
+def test_help_fits_a_pipe_in_a_legacy_code_page(monkeypatch):
+    pipe = io.TextIOWrapper(io.BytesIO(), "cp932", write_through=True)
+    monkeypatch.setattr(sys, "stdout", pipe)
+    with pytest.raises(SystemExit, match="0"):
+        main(["simulate", "--help"])
+    assert b"?V" in pipe.buffer.getvalue()
 
 
 def test_version_is_printed(capsys):

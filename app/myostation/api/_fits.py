@@ -5,16 +5,12 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from myostation.analysis.fits.limb import scored_limb
+from myostation.analysis.fits.torque import scored_torque
 from myostation.calibration.exertion.duty import DutyMap
-from myostation.calibration.limb.identify import identify
-from myostation.calibration.limb.runs import Run, run_from, without_held_joints
 from myostation.calibration.outcome import Finding
-from myostation.calibration.torque import fitting
-from myostation.calibration.torque.files import named_trials
-from myostation.calibration.torque.scores import hold_out
-from myostation.core.calibration import Grade
 from myostation.core.channels import FloatArray
-from myostation.core.errors import CalibrationError, InputError
+from myostation.core.errors import InputError
 from myostation.core.options import Choice
 from myostation.core.recording import Recording
 
@@ -49,11 +45,8 @@ class LimbFit:
 
 
 def _doubts(findings: Iterable[Finding]) -> dict[str, str]:
-    """A failed finding is a refusal, as the numbers then mean nothing."""
     doubts: dict[str, str] = {}
     for finding in findings:
-        if finding.grade is Grade.FAILED:
-            raise CalibrationError(f"{finding.text} [{finding.code}]")
         doubts[finding.code] = f"{doubts.get(finding.code, '')} {finding.text}".strip()
     return doubts
 
@@ -82,24 +75,26 @@ def fit_torque(
 ) -> TorqueFit:
     """Fit EMG to torque on `train`, and score it on `test`. An `angle` adds the dynamic terms."""
     _check_split(train, test)
-    raising, lowering = _names(positive), _names(negative)
-    if not raising + lowering:
-        raise InputError("Name at least one muscle, as positive or negative.")
-    *fitted, scored = named_trials([*train, test], raising + lowering, torque, angle)
-    signs = [1] * len(raising) + [-1] * len(lowering)
-    fit, moving = fitting.fit_torque(fitted, signs, _MODEL.checked(model), mains_hz)
-    doubts = _doubts([*fit.findings, *(moving.findings if moving else ())])
-    held = hold_out(fit.model, moving.model if moving else None, [scored])
-    gains = zip(fit.model.muscles, fit.model.alpha_nm, fit.model.references, strict=True)
+    scored = scored_torque(
+        train,
+        test,
+        positive=_names(positive),
+        negative=_names(negative),
+        torque=torque,
+        angle=angle,
+        model=_MODEL.checked(model),
+        mains_hz=mains_hz,
+    )
+    held = scored.held_out
     return TorqueFit(
-        {name: alpha / reference for name, alpha, reference in gains},
-        fit.delay_s,
+        scored.alpha,
+        scored.fit.delay_s,
         held.pooled.r2,
         held.pooled.rmse_nm,
-        held.times_s + scored.limits_s[0],
+        held.times_s + scored.test.limits_s[0],
         held.measured_nm,
         held.predicted_nm,
-        doubts | {finding.code: finding.text for finding in held.findings},
+        _doubts(scored.findings),
     )
 
 
@@ -122,27 +117,20 @@ def fit_limb(
     have a hip's and a knee's elasticity unless `elastic` is False.
     """
     _check_split(train, test)
-    joints = _names(angles), _names(torques)
-
-    def runs(recordings: Sequence[Recording], muscles: list[str]) -> list[Run]:
-        return [
-            run_from(each, *joints, angle_unit=angle_unit, emg=muscles, mains_hz=mains_hz)
-            for each in recordings
-        ]
-
-    alone = None
-    if robot:
-        alone = identify(without_held_joints(runs(robot, [])), l1_m=l1_m, elastic=False)
-    found = identify(
-        without_held_joints(runs(train, _names(emg))),
-        robot=alone,
+    scored = scored_limb(
+        train,
+        test,
+        angles=_names(angles),
+        torques=_names(torques),
+        robot=robot,
         l1_m=l1_m,
-        elastic=len(joints[0]) == 2 if elastic is None else elastic,
+        elastic=len(_names(angles)) == 2 if elastic is None else elastic,
+        emg=_names(emg),
+        angle_unit=angle_unit,
+        mains_hz=mains_hz,
     )
-    doubts = _doubts([*(alone.findings if alone else ()), *found.findings])
-    score, values = found.score(*runs([test], _names(emg))), found.parameters.to_dict()
-    parameters = {name: values[name] for name in found.intervals}
-    return LimbFit(parameters, dict(found.intervals), score.r2, score.rmse_nm, doubts)
+    score, intervals = scored.score, dict(scored.found.intervals)
+    return LimbFit(scored.parameters, intervals, score.r2, score.rmse_nm, _doubts(scored.findings))
 
 
 def fit_exertion(

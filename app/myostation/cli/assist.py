@@ -2,11 +2,11 @@
 
 import argparse
 import math
-import signal
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from myostation.cli.interrupts import deferred_interrupts
 from myostation.cli.output import Result, add_json_option
 
 if TYPE_CHECKING:
@@ -55,10 +55,9 @@ def run(args: argparse.Namespace) -> Result:
 
     given = {"task": args.task, "load_kg": args.load_kg}
     rate = {} if args.assist is None else {"assist_percent": args.assist}
-    interruptions: list[int] = []
 
     def keep_going() -> None:
-        if interruptions:
+        if interrupted():
             raise KeyboardInterrupt
 
     def announce(name: str) -> None:
@@ -66,11 +65,7 @@ def run(args: argparse.Namespace) -> Result:
             print(f"{name}...", file=sys.stderr, flush=True)
 
     # Taken between ticks, so that neither the engine nor the file is cut off in mid-write.
-    handlers = {
-        number: signal.signal(number, lambda number, _: interruptions.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
+    with deferred_interrupts() as interrupted:
         outcome = assist(
             find_rig(args.rig),
             Control(args.controller, rate),
@@ -80,9 +75,6 @@ def run(args: argparse.Namespace) -> Result:
             on_wizard=announce,
             on_tick=keep_going,
         )
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
     return Result(
         {
             "rig": args.rig,

@@ -1,27 +1,25 @@
 """`myostation fit limb`: inertia and mass moments from passive runs."""
 
 import argparse
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from myostation.cli.fit_doubts import doubt_lines, doubts
 from myostation.cli.output import Result, add_json_option, add_rate_option, positive_number
-from myostation.core.errors import CalibrationError, InputError
+from myostation.core.errors import InputError
 
 if TYPE_CHECKING:
-    from myostation.calibration.limb.identify import Identification, Score
-    from myostation.calibration.limb.runs import Run
+    from myostation.calibration.limb.identify import Identification
+    from myostation.calibration.limb.solve import Score
 
-_FITTED_SHARE = 0.75
 _ORDER = ("J1", "J2", "X1", "X2", "Y1", "Y2")
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("runs", type=Path, nargs="+", metavar="RUN", help="recordings of passive motion")
-    add("--robot", type=Path, nargs="+", metavar="RUN", help="runs of the robot alone")
+    add("--robot", type=Path, nargs="+", default=[], metavar="RUN", help="runs of the robot alone")
     add("--angles", nargs="+", required=True, metavar="CH", help="one or two, proximal first")
     add("--torques", nargs="+", required=True, metavar="CH", help="the actuator's, on the limb")
     add("--l1", type=positive_number, metavar="M", help="distance between two joints, in metres")
@@ -39,8 +37,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Result:
-    from myostation.calibration.limb.identify import identify
-    from myostation.calibration.limb.runs import run_from, without_held_joints
+    from myostation.analysis.fits.limb import scored_limb
     from myostation.storage.formats import read_recording
 
     two = len(args.angles) == 2
@@ -50,43 +47,28 @@ def run(args: argparse.Namespace) -> Result:
     if two and held:
         raise InputError("--hip-at and --knee-at are for one joint. Leave them out.")
 
-    def read(paths: Sequence[Path], emg: Sequence[str]) -> list["Run"]:
-        return [
-            run_from(
-                read_recording(path, rate_hz=args.rate),
-                args.angles,
-                args.torques,
-                angle_unit=args.angle_unit,
-                emg=emg,
-                mains_hz=args.mains,
-            )
-            for path in paths
-        ]
-
-    common: dict[str, Any] = {"l1_m": args.l1 or 0.0, "cutoff_hz": args.cutoff}
-    robot, findings = None, []
-    if args.robot:
-        robot = identify(without_held_joints(read(args.robot, ())), elastic=False, **common)
-        findings += _findings(robot, "Robot alone: ")
-    common |= {"elastic": (two or bool(held)) and not args.no_elastic, "held_deg": held}
-    runs = without_held_joints(read(args.runs, args.emg))
-    found = identify(runs, robot=robot, **common)
-    findings += _findings(found, "")
-    if args.test:
-        score = found.score(*read([args.test], args.emg))
-    else:
-        early, late = ([_split(one)[part] for one in runs] for part in (0, 1))
-        try:
-            score = identify(early, robot=robot, **common).score(*late)
-        except CalibrationError as error:
-            raise CalibrationError(
-                "The runs are too short to hold a part out. Give longer ones, or --test."
-            ) from error
+    tests = [args.test] if args.test else []
+    read = {
+        path: read_recording(path, rate_hz=args.rate) for path in args.robot + args.runs + tests
+    }
+    scored = scored_limb(
+        [read[path] for path in args.runs],
+        read.get(args.test),
+        angles=args.angles,
+        torques=args.torques,
+        robot=[read[path] for path in args.robot],
+        l1_m=args.l1 or 0.0,
+        elastic=(two or bool(held)) and not args.no_elastic,
+        emg=args.emg,
+        angle_unit=args.angle_unit,
+        mains_hz=args.mains,
+        cutoff_hz=args.cutoff,
+        held_deg=held,
+    )
+    found, score = scored.found, scored.score
     scored_on = args.test.name if args.test else "the last quarter of each run"
-    values = found.parameters.to_dict()
-    findings += _unscored(score, args.angles)
     data = {
-        "parameters": {name: values[name] if name in found.intervals else None for name in _ORDER},
+        "parameters": {name: scored.parameters.get(name) for name in _ORDER},
         "intervals": {name: found.intervals.get(name) for name in _ORDER},
         "held_out": {"r2": score.r2, "rmse_nm": score.rmse_nm, "on": scored_on},
         "viscous": found.viscous,
@@ -96,36 +78,10 @@ def run(args: argparse.Namespace) -> Result:
         "cutoff_hz": found.cutoff_hz,
         "condition": found.condition,
         "kept_share": found.kept_share,
-        "findings": findings,
+        **doubts(scored.findings, read.values(), args.runs, args.test),
     }
-    lines = _lines(found, score, args.angles, scored_on, "wearer" if robot else "limb")
-    return Result(data, "\n".join(lines + [f"Warning: {f['text']}" for f in findings]))
-
-
-def _findings(found: "Identification", prefix: str) -> list[dict[str, str]]:
-    """The doubtful findings. A failed one is a refusal, as the numbers then mean nothing."""
-    if failed := [finding.text for finding in found.findings if finding.grade == "failed"]:
-        raise CalibrationError(prefix + " ".join(failed))
-    return [{"code": f.code, "grade": f.grade, "text": prefix + f.text} for f in found.findings]
-
-
-def _unscored(score: "Score", joints: Sequence[str]) -> list[dict[str, str]]:
-    advice = "Check that it moves there, with the same units, signs and wearer."
-    return [
-        {
-            "code": "poor-held-out",
-            "grade": "doubtful",
-            "text": f"The held-out torque at {joint} is not predicted well. {advice}",
-        }
-        for joint, r2 in zip(joints, score.r2, strict=True)
-        if math.isnan(r2) or r2 < 0.5
-    ]
-
-
-def _split(run: "Run") -> tuple["Run", "Run"]:
-    """The run with only its early usable samples, and with only its late ones."""
-    early = run.kept.cumsum() <= _FITTED_SHARE * run.kept.sum()
-    return replace(run, usable=run.kept & early), replace(run, usable=run.kept & ~early)
+    lines = _lines(found, score, args.angles, scored_on, "wearer" if args.robot else "limb")
+    return Result(data, "\n".join(lines + doubt_lines(data)))
 
 
 def _lines(

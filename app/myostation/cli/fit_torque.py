@@ -4,13 +4,11 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from myostation.cli.fit_doubts import doubt_lines, doubts
 from myostation.cli.output import Result, add_json_option, add_rate_option
-from myostation.core.errors import CalibrationError
 
 if TYPE_CHECKING:
-    from myostation.calibration.torque.dynamic import DynamicFit
-    from myostation.calibration.torque.isometric import IsometricFit
-    from myostation.calibration.torque.trial import Trial
+    from myostation.analysis.fits.torque import ScoredTorque
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -31,56 +29,46 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Result:
-    from myostation.calibration.outcome import Finding
-    from myostation.calibration.torque.files import named_trials
-    from myostation.calibration.torque.fitting import fit_torque
-    from myostation.calibration.torque.scores import hold_out
-    from myostation.core.calibration import Grade
+    from myostation.analysis.fits.torque import scored_torque
     from myostation.storage.files import name_taken
     from myostation.storage.formats import read_recording
 
-    if not args.positive + args.negative:
-        raise CalibrationError("Name at least one muscle, with --positive or --negative.")
     if args.predictions and args.predictions.exists():
         raise name_taken(args.predictions)
     recordings = [read_recording(path, rate_hz=args.rate) for path in (*args.train, args.test)]
-    *train, test = named_trials(
-        recordings, args.positive + args.negative, args.torque, args.angle, args.envelopes
+    scored = scored_torque(
+        recordings[:-1],
+        recordings[-1],
+        positive=args.positive,
+        negative=args.negative,
+        torque=args.torque,
+        angle=args.angle,
+        model=args.model,
+        mains_hz=args.mains,
+        envelopes=args.envelopes,
     )
-    signs = [1] * len(args.positive) + [-1] * len(args.negative)
-    fit, moving = fit_torque(train, signs, args.model, args.mains)
-    findings = [*fit.findings, *(moving.findings if moving else ())]
-    for finding in findings:
-        if finding.grade is Grade.FAILED:
-            raise CalibrationError(f"{finding.text} [{finding.code}]")
-    held_out = hold_out(fit.model, moving.model if moving else None, [test])
-    findings += held_out.findings
-    if any(args.test.samefile(path) for path in args.train):
-        text = "The test file is also a training file, so the scores are not held out."
-        findings.append(Finding("not-held-out", Grade.DOUBTFUL, text))
     if args.predictions:
-        _write_predictions(args.predictions, fit, moving, test)
+        _write_predictions(args.predictions, scored)
     data = {
         "model": args.model,
-        **_parameters(fit, moving, train[0]),
-        "held_out": held_out.to_dict(),
-        "findings": [{"code": f.code, "grade": f.grade.value, "text": f.text} for f in findings],
-        "warnings": [f"{r.name}: {warning}" for r in recordings for warning in r.warnings],
+        **_parameters(scored),
+        "held_out": scored.held_out.to_dict(),
+        **doubts(scored.findings, recordings, args.train, args.test),
     }
     return Result(data, _text(data))
 
 
-def _parameters(fit: "IsometricFit", moving: "DynamicFit | None", trial: "Trial") -> dict[str, Any]:
-    """A file has no MVC, so α is per unit of the envelope, as the file's own channel has it."""
+def _parameters(scored: "ScoredTorque") -> dict[str, Any]:
+    fit, moving, trial = scored.fit, scored.moving, scored.test
     model, unit = fit.model, trial.torque.channel.unit or "torque unit"
-    rows = list(zip(model.muscles, model.alpha_nm, fit.intervals_nm, model.references, strict=True))
+    rows = list(zip(model.muscles, fit.intervals_nm, model.references, strict=True))
     data: dict[str, Any] = {
-        "alpha": {name: alpha / reference for name, alpha, _, reference in rows},
+        "alpha": scored.alpha,
         "alpha_unit": {
             m.channel.name: f"{unit} per {m.channel.unit or 'envelope unit'}" for m in trial.muscles
         },
-        "intervals": {name: [end / reference for end in ends] for name, _, ends, reference in rows},
-        "reference": {name: reference for name, _, _, reference in rows},
+        "intervals": {name: [end / reference for end in ends] for name, ends, reference in rows},
+        "reference": {name: reference for name, _, reference in rows},
         "A": dict(zip(model.muscles, model.a_nm, strict=True)),
         "B": model.saturation,
         "low_pass_hz": model.front.chain.smoothing_hz if model.front.smooths else None,
@@ -97,16 +85,10 @@ def _parameters(fit: "IsometricFit", moving: "DynamicFit | None", trial: "Trial"
     return data
 
 
-def _write_predictions(
-    path: Path, fit: "IsometricFit", moving: "DynamicFit | None", test: "Trial"
-) -> None:
-    """One row for each sample of the fastest muscle."""
-    from myostation.calibration.torque.model import predict
+def _write_predictions(path: Path, scored: "ScoredTorque") -> None:
     from myostation.storage.new_files import write_new
 
-    times_s = max(test.muscles, key=lambda muscle: muscle.rate_hz).times_s
-    own_nm, added_nm = predict(fit.model, moving.model if moving else None, test, times_s)
-    rows = zip(times_s.tolist(), (own_nm + added_nm).tolist(), strict=True)
+    rows = zip(*(column.tolist() for column in scored.predictions()), strict=True)
     text = "time_s,predicted\n" + "".join(f"{time_s:.7f},{nm:.9g}\n" for time_s, nm in rows)
     write_new(path, text.encode())
 
@@ -130,5 +112,4 @@ def _text(data: dict[str, Any]) -> str:
         if score["r2"] is not None:
             error = f"RMSE {score['rmse_nm']:.3g} {unit} ({score['rmse_percent']:.1f} %)"
             lines.append(f"Held out, {title}: R2 {score['r2']:.3f}, {error}")
-    lines += [f"Warning: {finding['text']} [{finding['code']}]" for finding in data["findings"]]
-    return "\n".join(lines + [f"Warning: {warning}" for warning in data["warnings"]])
+    return "\n".join(lines + doubt_lines(data))

@@ -5,6 +5,7 @@ Commands import what they need inside `run`, so that `--help` stays quick.
 
 import argparse
 import importlib
+import io
 import json
 import multiprocessing
 import os
@@ -63,21 +64,22 @@ def _dispatch(words: list[str]) -> int:
     command.describe(parser)
     args = parser.parse_args(words[1:])
     result: Result = command.run(args)
-    _print(json.dumps(result.json(), allow_nan=False) if args.json else result.text)
+    print(json.dumps(result.json(), allow_nan=False) if args.json else result.text)
     return 0
 
 
-def _print(text: str) -> None:
-    # A console in a legacy code page must not turn a channel's name into a crash.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding))
+def _prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # A Windows program without a console has neither.
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: PTH123, SIM115
+    # A pipe on Windows has a legacy code page, which may lack µ or a channel's name.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
-    for name in ("stdout", "stderr"):
-        if getattr(sys, name) is None:  # A Windows program without a console has neither.
-            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: PTH123, SIM115
+    _prepare_streams()
     try:
         return _dispatch(list(sys.argv[1:] if argv is None else argv))
     except MyoStationError as error:

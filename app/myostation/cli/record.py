@@ -1,13 +1,13 @@
 """`myostation record`."""
 
 import argparse
-import signal
 import sys
 import tomllib
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from myostation.cli.interrupts import deferred_interrupts
 from myostation.cli.output import Result, add_json_option, add_rate_option, positive_number
 from myostation.core.errors import InputError
 
@@ -81,12 +81,7 @@ def run(args: argparse.Namespace) -> Result:
     subject = SubjectStore(data_home()).load(args.subject) if args.subject else None
 
     # Ctrl+C, or a polite kill, ends the recording early and still writes the file.
-    interruptions: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda number, _: interruptions.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
+    with deferred_interrupts() as interrupted:
         trial = record(
             rig,
             args.out,
@@ -96,11 +91,8 @@ def run(args: argparse.Namespace) -> Result:
             lsl_out=args.lsl_out,
             on_first_sample=lambda: print("recording", file=sys.stderr, flush=True),
             on_warning=lambda text: print(text, file=sys.stderr),
-            stop_early=lambda: bool(interruptions),
+            stop_early=interrupted,
         )
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
     return Result(
         {
             "samples": trial.samples,

@@ -1,0 +1,13 @@
+"""What becomes of a fit's findings where no operator sees a verdict."""
+
+from collections.abc import Sequence
+
+from myostation.calibration.outcome import Finding
+from myostation.core.calibration import Grade
+from myostation.core.errors import CalibrationError
+
+
+def refuse_failed(findings: Sequence[Finding]) -> None:
+    """After a failed finding, the numbers mean nothing."""
+    if failed := [f"{each.text} [{each.code}]" for each in findings if each.grade is Grade.FAILED]:
+        raise CalibrationError(" ".join(failed))
