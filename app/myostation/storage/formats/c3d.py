@@ -71,8 +71,15 @@ def _read(path: Path) -> Recording:
     groups, header = file["parameters"], file["header"]
     frame_hz = float(header["points"]["frame_rate"])
     start_s = header["points"]["first_frame"] / frame_hz
-    notes = [CUT_SHORT] if room < stated else []
     frames = file["data"]["points"].shape[2]
+    if long_count := _long_count(groups):
+        stated, room = long_count, min(room, long_count)
+    notes = [CUT_SHORT] if room < stated else []
+    if long_count and frames < room:
+        notes.append(
+            f"The header counts only {frames} of {stated} frames, and the rest is left out. "
+            "Export the trial in shorter parts."
+        )
     analogs = file["data"]["analogs"][0]
     if frames > room:
         analogs = analogs[:, : analogs.shape[1] // frames * room]
@@ -92,6 +99,15 @@ def _read(path: Path) -> Recording:
     if left_out := points.shape[1] - len(outputs) // 3:
         notes.append(f"Marker positions and other points are left out: {left_out}.")
     return make_recording(path, "C3D", signals + outputs, _events(groups, header), notes)
+
+
+def _long_count(groups: Any) -> int:
+    """The frames of a trial that ends beyond the header's 16 bits, and otherwise 0."""
+    fields = [np.ravel(_values(groups, "TRIAL", f"ACTUAL_{end}_FIELD")) for end in ("START", "END")]
+    if any(len(words) != 2 for words in fields):
+        return 0
+    first, last = ((int(low) & 0xFFFF) + (int(high) << 16) for low, high in fields)
+    return max(last - first + 1, 0) if last > 0xFFFF else 0
 
 
 def _single(value: float) -> float:
