@@ -19,7 +19,7 @@ def step_response_deg(damping, hz=1.0):
 
 @pytest.mark.parametrize(("off", "on", "percent"), [(262, 55.9, 78.66), (274, 63.2, 76.93)])
 def test_powered_efficiency_is_jiangs(off, on, percent):
-    found = outcomes.powered_efficiency_percent(np.array([3, off, np.nan]), np.array([on, 1]))
+    found = outcomes.reduction_percent(outcomes.peak([3, off, np.nan]), outcomes.peak([on, 1]))
     assert found == pytest.approx(percent, abs=0.005)
 
 

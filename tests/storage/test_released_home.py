@@ -15,8 +15,9 @@ from myostation.calibration.fuzzy.binding import adapted, channels_of, rules_in_
 from myostation.calibration.fuzzy.network import Network
 from myostation.calibration.registry import PROTOCOLS
 from myostation.core.cue import Cue
+from myostation.core.paths import data_home
 from myostation.storage.muscles import MuscleStore
-from myostation.storage.rules import load_rules, user_rule_files
+from myostation.storage.rules import load_rules
 from myostation.storage.subjects import SubjectStore
 from tests.support.visits import driver_of, virtual_visit
 
@@ -100,7 +101,7 @@ def test_a_version_1_rig_connects_and_its_armband_calibration_finds_the_muscles(
 
 def test_version_1_rules_control_the_elbow(resume):
     visit = resume("virtual-elbow", "mvc")
-    (path,) = user_rule_files()
+    (path,) = (data_home() / "rules").glob("*.toml")
     visit.set_rules(load_rules(path))
     assert rules_in_force(visit.context).name == "Own elbow"
     assert sent_while_assisting(visit, "fuzzy-neuro") > 0.1

@@ -75,3 +75,14 @@ def test_a_unit_is_never_guessed_and_a_wrong_one_is_refused(tmp_path):
 def test_a_bad_file_is_refused_with_its_cause(tmp_path, text, cause):
     with pytest.raises(MyoStationError, match=cause):
         read(tmp_path, text, "L/min")
+
+
+def test_a_workbook_with_a_damaged_sheet_is_refused_in_one_line(tmp_path):
+    path = tmp_path / "breaths.xlsx"
+    openpyxl.Workbook().save(path)
+    raw = bytearray(path.read_bytes())
+    name = b"xl/worksheets/sheet1.xml"
+    raw[raw.index(name) + len(name)] = 0xFF  # No deflate block has this type.
+    path.write_bytes(raw)
+    with pytest.raises(MyoStationError, match="damaged"):
+        read_breaths(path)

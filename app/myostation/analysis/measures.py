@@ -1,6 +1,5 @@
 """Each channel's figures over one trial. It is read in pieces, so its length costs no memory."""
 
-import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from scipy import signal
 
 from myostation.core.channels import Channel, FloatArray, Kind
 from myostation.core.errors import FormatError, InputError
-from myostation.signals.chains import DEFAULT_PRESET, PRESETS, Chain
+from myostation.signals.chains import Chain
 from myostation.signals.envelope import EnvelopeFilter
 from myostation.signals.filters import Conditioner
 from myostation.signals.quality import clipped_share
@@ -20,6 +19,7 @@ from myostation.signals.spectra import Spectrum
 from myostation.signals.streaming import usable
 from myostation.storage.session_reader import Session, TrialInfo
 from myostation.storage.session_windows import Track, open_trial
+from myostation.storage.trial_setup import trial_setup
 
 WINDOW_S = 0.5
 """Of spectra and of the quietest and strongest RMS. The first is left to the filters to fill."""
@@ -81,10 +81,8 @@ def measure_trials(
 def _measure_trial(
     path: Path, session: Session, trial: TrialInfo, beat: Callable[[], None]
 ) -> TrialMeasures:
-    stored = dict(trial.attributes.get("processing") or {})
-    mains_hz = float(stored.pop("mains_hz", session.rig.get("mains_hz", 50.0)))
-    chain = Chain.from_dict(stored) if stored else PRESETS[DEFAULT_PRESET]
-    mvc = _mvc_in_force(session, trial, chain, mains_hz)
+    setup = trial_setup(session, trial)
+    chain, mains_hz = setup.chain, setup.mains_hz
     channels: list[ChannelMeasures] = []
     notes: list[str] = []
     for track in open_trial(path, trial.id)[0]:
@@ -112,31 +110,9 @@ def _measure_trial(
                 "raw_rms": raw.rms[i],
             }
             if muscles and i in columns:
-                values |= muscles.values(columns.index(i), mvc(channel))
+                values |= muscles.values(columns.index(i), setup.mvc_of(channel))
             channels.append(ChannelMeasures(channel, {k: float(v) for k, v in values.items()}))
     return TrialMeasures(trial, chain, mains_hz, tuple(channels), tuple(notes))
-
-
-def _mvc_in_force(
-    session: Session, trial: TrialInfo, chain: Chain, mains_hz: float
-) -> Callable[[Channel], float]:
-    """The last MVC accepted before the trial, if its filter, electrodes and channel still held."""
-    maxima = {c.id: c for c in session.calibrations if c.kind == "mvc"}
-    found = None
-    for event in session.events:
-        if event.kind == "setting" and event.time_s <= trial.start_s:
-            found = maxima.get(event.details.get("calibration", ""), found)
-            found = None if "electrodes" in event.details else found
-    if found is None or json.loads(found.basis.get("chain", "null")) != [chain.to_dict(), mains_hz]:
-        return lambda _: math.nan
-    levels, wired = found.parameters["mvc"], json.loads(found.basis.get("muscles", "[]"))
-
-    def of(c: Channel) -> float:
-        scaling = [] if (c.scale, c.offset) == (1, 0) else [c.scale, c.offset]
-        same = [c.name, c.source, c.kind, c.unit, *scaling] in wired
-        return (levels.get(c.name) if same else None) or math.nan
-
-    return of
 
 
 class _Tally:

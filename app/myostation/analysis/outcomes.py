@@ -33,13 +33,8 @@ def rms(values: FloatArray) -> float:
 
 
 def reduction_percent(unassisted: float, assisted: float) -> float:
-    """Negative if the assisted value is the larger."""
+    """Negative for a rise. Of a peak envelope, it is powered efficiency (Jiang et al. 2022)."""
     return 100 * (unassisted - assisted) / unassisted if unassisted > 0 else math.nan
-
-
-def powered_efficiency_percent(unassisted: FloatArray, assisted: FloatArray) -> float:
-    """The fall in the peak of one muscle's envelope (Jiang et al. 2022)."""
-    return reduction_percent(peak(unassisted), peak(assisted))
 
 
 def mean_rms_reduction_percent(unassisted: Sequence[float], assisted: Sequence[float]) -> float:

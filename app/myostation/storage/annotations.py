@@ -83,7 +83,7 @@ class Annotations:
 
 
 def sidecar_path(path: Path) -> Path:
-    return path.with_name(path.name + SUFFIX)
+    return path.parent / (path.name + SUFFIX)
 
 
 def _spare_path(path: Path) -> Path:

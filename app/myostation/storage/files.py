@@ -83,7 +83,7 @@ def discard(path: Path) -> None:
         path.unlink()
 
 
-def _once_free(rename: Callable[[Path], Path], target: Path) -> None:
+def once_free(rename: Callable[[Path], Path], target: Path) -> None:
     """Windows refuses while a file is open elsewhere, as in a virus scanner just after a write."""
     for pause_s in _BUSY_PAUSES_S if _WINDOWS else ():
         with suppress(PermissionError):
@@ -102,7 +102,7 @@ def write_atomically(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             sync_file(file.fileno())
-        _once_free(temporary.replace, path)
+        once_free(temporary.replace, path)
     except OSError as error:
         raise write_failure(path, error) from error
     finally:
@@ -113,7 +113,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 def rename_to_new(source: Path, target: Path) -> None:
     """Rename, but raise FileExistsError where a plain rename would overwrite."""
     if _WINDOWS:
-        _once_free(source.rename, target)
+        once_free(source.rename, target)
         return
     try:
         os.link(source, target)

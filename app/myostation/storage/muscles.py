@@ -7,6 +7,7 @@ from myostation.biomechanics.muscles import Muscle, guide, same_name
 from myostation.core.errors import FormatError, InputError
 from myostation.core.paths import data_home
 from myostation.storage.files import write_atomically
+from myostation.storage.json_text import check_version
 
 _FORMAT = "myostation-muscles"
 _VERSION = 1
@@ -23,8 +24,7 @@ class MuscleStore:
             stored = json.loads(self.path.read_bytes())
             if stored["format"] != _FORMAT:
                 raise ValueError("it is no list of muscles")
-            if stored["format_version"] > _VERSION:
-                raise FormatError(f"{self.path} is from a newer MyoStation. Update to read it.")
+            check_version(self.path, stored["format_version"], _VERSION)
             return [Muscle.from_dict(entry) for entry in stored["muscles"]]
         except FileNotFoundError:
             return []

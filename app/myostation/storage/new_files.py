@@ -1,20 +1,21 @@
-"""Small files that the user asks for by name: a table, a picture."""
+"""Files that the user asks for by name: a table, a picture, a report."""
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from myostation.storage import files
+from myostation.storage.cells import guarded
 
 _NUMBER = re.compile(r"[-−+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-−+]?[0-9]+)?")
 
 
 def _cell(text: str) -> str:
-    if _NUMBER.fullmatch(text):
-        return text.replace("−", "-")
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return text.replace("−", "-") if _NUMBER.fullmatch(text) else guarded(text)
 
 
 def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
@@ -25,11 +26,15 @@ def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "replace")
 
 
-def write_new(path: Path, data: bytes) -> None:
+@contextmanager
+def new_file(path: Path) -> Iterator[BinaryIO]:
     """All of it or nothing, and never over another file."""
     temporary = files.temporary_path(path)
     try:
-        temporary.write_bytes(data)
+        with temporary.open("xb") as file:
+            yield file
+            file.flush()
+            files.sync_file(file.fileno())
         files.rename_to_new(temporary, path)
     except FileExistsError:
         raise files.name_taken(path) from None
@@ -37,3 +42,8 @@ def write_new(path: Path, data: bytes) -> None:
         raise files.write_failure(path, error) from error
     finally:
         files.discard(temporary)
+
+
+def write_new(path: Path, data: bytes) -> None:
+    with new_file(path) as file:
+        file.write(data)

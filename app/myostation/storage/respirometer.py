@@ -4,8 +4,6 @@ import datetime
 import math
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -14,6 +12,7 @@ import numpy as np
 from myostation.biomechanics.metabolic import Breaths
 from myostation.core.channels import FloatArray
 from myostation.core.errors import FormatError, InputError
+from myostation.storage.formats.binary import refusing_damage
 from myostation.storage.formats.clock_times import clock_seconds, elapsed_s
 from myostation.storage.formats.dialect import Dialect
 from myostation.storage.formats.text import HEAD_BYTES, head_text, load_text
@@ -73,15 +72,12 @@ def _tables(path: Path) -> Iterator[_Rows]:
 def _sheets(path: Path) -> list[_Rows]:
     import openpyxl
 
-    try:
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            sheets: list[_Rows] = []
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()
-                sheets.append([list(map(_as_text, row)) for row in sheet.values])
-            return sheets
-    except (zipfile.BadZipFile, KeyError, ValueError, TypeError, SyntaxError) as error:
-        raise FormatError(f"{path.name} is not a readable workbook. Save it again.") from error
+    sheets: list[_Rows] = []
+    with path.open("rb") as file, refusing_damage(path, "workbook"):
+        for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()
+            sheets.append([list(map(_as_text, row)) for row in sheet.values])
+    return sheets
 
 
 def _as_text(value: object) -> str:

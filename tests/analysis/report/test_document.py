@@ -35,6 +35,13 @@ def test_a_visit_s_calibration_is_reported_with_its_plot_and_table(tmp_path, cap
         assert expected in text
 
 
+def test_a_simulated_file_is_not_reported_as_measured(tmp_path):
+    path = tmp_path / "s.h5"
+    assert main(["simulate", "--model", "random", "--seconds", "1", "--out", str(path)]) == 0
+    text = text_of(path)
+    assert "SIMULATED" in text and "was simulated at 2000 Hz" in text
+
+
 def test_methods_give_the_settings_used_and_leave_the_unknown_open(tmp_path):
     other = {**PRESETS["jiang-rms"].to_dict(), "notch": True, "mains_hz": 60.0}
     records = [*trial(1, {"m": tone()}), *trial(2, {"m": tone()}, processing=other)]

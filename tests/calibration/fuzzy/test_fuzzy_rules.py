@@ -11,8 +11,8 @@ from myostation.calibration.fuzzy.library import built_in
 from myostation.calibration.fuzzy.network import Inputs, Network, Parameters
 from myostation.calibration.fuzzy.rule_text import from_toml, to_toml
 from myostation.calibration.fuzzy.training import Lesson, error_and_gradient, room, train
-from myostation.core.errors import FormatError
-from myostation.storage.rules import load_rules, save_rules, user_rule_files
+from myostation.core.errors import FormatError, StorageError
+from myostation.storage.rules import load_rules, save_rules
 
 SAMPLE = Path(__file__).with_name("rules_v1.toml")
 WRIST, ARM = built_in()[:2]
@@ -50,11 +50,12 @@ def test_rule_files_open_in_any_encoding(tmp_path, encoding):
     assert load_rules(path) == load_rules(SAMPLE)
 
 
-def test_a_users_copy_stays_in_their_folder_and_comes_back_whole(tmp_path, monkeypatch):
-    monkeypatch.setenv("MYOSTATION_HOME", str(tmp_path))
-    mine = replace(ARM, name='../"mine"')
-    assert [save_rules(mine)] == user_rule_files()
-    assert load_rules(user_rule_files()[0]) == mine
+def test_a_saved_copy_comes_back_whole_and_is_never_overwritten(tmp_path):
+    mine, path = replace(ARM, name='../"mine"'), tmp_path / "mine.toml"
+    save_rules(mine, path)
+    with pytest.raises(StorageError, match="already exists"):
+        save_rules(ARM, path)
+    assert load_rules(path) == mine
 
 
 @pytest.mark.parametrize(

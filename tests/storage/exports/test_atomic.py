@@ -63,6 +63,36 @@ def test_neither_the_source_nor_other_work_is_ever_replaced(tmp_path):
     assert (folder / "thesis.txt").exists()
 
 
+def test_a_list_of_events_that_no_export_wrote_is_kept(tmp_path):
+    write(tmp_path, "csv")
+    (tmp_path / "out_events.csv").write_text("onset,label\n1,mine\n")
+    before = contents(tmp_path)
+    with pytest.raises(StorageError, match="not replaced"):
+        write(tmp_path, "csv", overwrite=True)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("key", ["csv", "bids"])
+def test_on_windows_an_export_waits_for_a_virus_scanner(tmp_path, monkeypatch, key):
+    def busy_at_first(move):
+        def moved(path, target):
+            if path not in scanned:
+                scanned.add(path)
+                raise PermissionError(13, "The file is being used by another process")
+            return move(path, target)
+
+        return moved
+
+    scanned = set()
+    write(tmp_path, key)
+    before = contents(tmp_path)
+    monkeypatch.setattr(files, "_WINDOWS", True)
+    for name in ("rename", "replace"):
+        monkeypatch.setattr(Path, name, busy_at_first(getattr(Path, name)))
+    write(tmp_path, key, recording(signal("triceps")), overwrite=True)
+    assert contents(tmp_path) != before and contents(tmp_path).keys() == before.keys()
+
+
 def test_what_a_killed_export_left_is_cleared(tmp_path):
     left = files.temporary_path(tmp_path / "out.mat")
     left.mkdir()

@@ -9,11 +9,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from myostation.core.channels import Block, Kind
 from myostation.core.errors import FormatError, InputError
+from myostation.core.recording import Event
+from myostation.storage.annotations import Edits, store_edits
 from myostation.storage.exports import BidsFields, export
 from myostation.storage.formats import read_recording
 from myostation.storage.records import TrialEnded
 from myostation.storage.session import read_session, read_trial
-from tests.support.exported import recording, session, signal, with_gap
+from tests.support.exported import EVENTS, recording, session, signal, with_gap
 from tests.support.journals import MVC, VISIT, trial
 
 TOLERANCES = {"h5": 0, "csv": 0, "mat": 0, "sto": 0, "c3d": 2e-7, "edf": 4e-5, "bdf": 2e-7}
@@ -45,9 +47,8 @@ def test_awkward_names_rates_and_gaps_come_back(tmp_path, ending):
     for wanted in signals:
         assert_same(found[wanted.channel.name], wanted, TOLERANCES.get(ending, 2e-7))
     assert {s.channel.kind for s in back.signals} == {Kind.EMG}
-    if ending != "csv":
-        assert [e.text for e in back.events] == ["Lift", "=Drop, 放下"]
-        assert [e.time_s for e in back.events] == pytest.approx([0.25, 1.5])
+    assert [e.text for e in back.events] == ["Lift", "=Drop, 放下"]
+    assert [e.time_s for e in back.events] == pytest.approx([0.25, 1.5])
     assert not any(b"Jane" in p.read_bytes() for p in tmp_path.rglob("*") if p.is_file())
 
 
@@ -123,6 +124,69 @@ def test_an_mvc_made_with_another_filter_is_not_used(tmp_path):
     source = session(tmp_path, [VISIT, trial(), block, TrialEnded(100.1), mvc])
     export(source, tmp_path / "a.h5", derived=True)
     assert "%MVC" not in {s.channel.unit for s in read_recording(tmp_path / "a.h5").signals}
+
+
+def test_percent_mvc_follows_the_order_of_acceptance_and_the_electrodes(tmp_path):
+    def held(name, start_s):
+        sine = np.pi / 2 * np.sin(2 * np.pi * 123 * np.arange(3000) / 1000)
+        block = Block("emg", round(1000 * (start_s - 100)), np.column_stack([sine, sine]))
+        return trial(name, start_s), block, TrialEnded(start_s + 3)
+
+    def reused(name, level, time_s):
+        mvc = replace(MVC, id=name, created="2026-01-01T09:00:00+01:00")
+        note = Event(time_s, "setting", "Reused.", {"calibration": name})
+        return replace(mvc, parameters={"mvc": {"biceps": level}}), note
+
+    started, block, ended = held("c", 120.0)
+    records = [VISIT, *held("a", 100.0), *reused("one", 2.0, 105.0), *held("b", 110.0)]
+    records += [*reused("two", 4.0, 115.0), started, block]
+    records += [Event(121.0, "setting", "Placed anew.", {"electrodes": "b"}), ended]
+    source = session(tmp_path, [*records, *held("d", 130.0)])
+    export(source, tmp_path / "all.h5", derived=True)
+    found = [read_trial(tmp_path / "all.h5", name).signal("biceps %MVC") for name in "abc"]
+    assert [signal.values[-1] for signal in found] == pytest.approx([50, 50, 25], rel=0.02)
+    export(source, tmp_path / "d.h5", trials=["d"])
+    done = export(tmp_path / "d.h5", tmp_path / "d.mat", derived=True)
+    assert "%MVC" not in {s.channel.unit for s in read_recording(done.paths[0]).signals}
+    assert any("no MVC calibration for these electrodes" in text for text in done.warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "events", "warned"),
+    [
+        (None, EVENTS, False),
+        ('"time (s)";"kind";"text"\r\n0,25;marker;Lift\r\n;;\r\n', EVENTS[:1], False),
+        ("onset,label\n0.25,mine\n", (), False),
+        ("time (s),kind,text\nsoon,marker,Lift\n", (), True),
+    ],
+)
+def test_a_csv_gets_its_events_from_the_list_beside_it(tmp_path, text, events, warned):
+    path, beside = export(recording(), tmp_path / "a.csv").paths
+    if text:
+        beside.write_bytes(text.encode())
+    back = read_recording(path)
+    assert (back.events, bool(back.warnings)) == (events, warned)
+
+
+def test_an_opensim_export_keeps_its_names_with_windows_line_ends(tmp_path):
+    (path,) = export(recording(signal(NAMES[-1])), tmp_path / "a.sto").paths
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    back = read_recording(path)
+    assert (back.signals[0].channel.name, back.events) == (NAMES[-1], EVENTS)
+
+
+def test_notes_that_stay_behind_or_outlive_their_file_are_warned_of(tmp_path):
+    source, (target,) = session(tmp_path), export(recording(), tmp_path / "a.h5").paths
+    for path in (source, target):
+        store_edits(path, "001", Edits(note="The cuff slipped."))
+    warnings = " ".join(export(source, target, overwrite=True).warnings)
+    assert "notes written in Review are not" in warnings
+    assert "notes of an earlier a.h5" in warnings
+
+
+def test_a_bids_folder_is_converted_from_inside(tmp_path, monkeypatch):
+    monkeypatch.chdir(export(recording(), tmp_path / "study", bids_fields=BidsFields()).paths[0])
+    assert export(Path(), tmp_path / "a.mat").paths == (tmp_path / "a.mat",)
 
 
 def test_the_manuals_h5py_example_runs(tmp_path, monkeypatch, capsys):

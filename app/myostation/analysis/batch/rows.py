@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from myostation.core.errors import MyoStationError
+from myostation.storage.cells import cell
 
 HEADER = (
     *("session", "subject", "start_time", "rig", "origin"),
@@ -38,9 +39,6 @@ CRASHED = Analysed(problem="It ended the process that read it. Open another copy
 
 def analyse(path: Path, name: str, beat: Callable[[float], object] = lambda _: None) -> Analysed:
     """Whatever the file holds, the answer is its rows or its problem."""
-    # These imports bring SciPy, which only a worker needs and which takes a second to load.
-    from myostation.storage.exports.labels import cell
-
     text, count = io.StringIO(), 0
     try:
         writer = csv.writer(text)
@@ -65,6 +63,7 @@ def _number(value: float) -> str:
 
 
 def _rows(path: Path, name: str, beat: Callable[[float], object]) -> Iterator[tuple[Any, ...]]:
+    # These imports bring SciPy, which only a worker needs and which takes a second to load.
     from myostation.analysis.measures import UNITS, measure_trials
     from myostation.storage.session_reader import read_session
 

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import IO
 
 from myostation.analysis.batch.cluster import on_cluster
 from myostation.analysis.batch.rows import HEADER
@@ -13,7 +14,7 @@ from myostation.analysis.batch.workers import Job, Results, cores, on_cores
 from myostation.core.errors import InputError
 from myostation.storage import files
 from myostation.storage.journal import SUFFIX
-from myostation.storage.new_files import csv_bytes
+from myostation.storage.new_files import csv_bytes, new_file
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,22 +52,14 @@ def write_table(
     """`progress` is told often how many files of how many are done, and may raise to stop."""
     check_request(folder, target)
     found, failed = _find(folder)
-    local = scheduler is None
-    results = on_cores(found, jobs or cores()) if local else on_cluster(found, scheduler or "")
-    temporary = files.temporary_path(target)
-    try:
-        with closing(results):
-            rows, problems = _collect(found, results, temporary, progress)
+    results = (
+        on_cores(found, jobs or cores()) if scheduler is None else on_cluster(found, scheduler)
+    )
+    with new_file(target) as table, TemporaryFile(dir=target.parent) as spool, closing(results):
+        rows, problems = _collect(found, results, table, spool, progress)
         if len(problems) == len(found):
             name, problem = min(problems)
             raise InputError(f"No session in {folder} could be analysed. {name}: {problem}")
-        files.rename_to_new(temporary, target)
-    except FileExistsError:
-        raise files.name_taken(target) from None
-    except OSError as error:
-        raise files.write_failure(target, error) from error
-    finally:
-        files.discard(temporary)
     return Batch(target, len(found) - len(problems), rows, tuple(sorted(failed + problems)))
 
 
@@ -90,24 +83,25 @@ def _find(folder: Path) -> tuple[list[Job], list[tuple[str, str]]]:
 
 
 def _collect(
-    jobs: Sequence[Job], results: Results, path: Path, progress: Callable[[int, int], object]
+    jobs: Sequence[Job],
+    results: Results,
+    table: IO[bytes],
+    spool: IO[bytes],
+    progress: Callable[[int, int], object],
 ) -> tuple[int, list[tuple[str, str]]]:
-    """Results come in any order, and wait on the disk for their turn."""
+    """Results come in any order, and wait in `spool` for their turn."""
     places: dict[int, tuple[int, int]] = {}
     rows, problems = 0, []
-    with path.open("xb") as table, TemporaryFile(dir=path.parent) as spool:
-        for ended in results:
-            if ended:
-                number, result = ended
-                places[number] = (spool.tell(), spool.write(result.lines))
-                rows += result.rows
-                if result.problem:
-                    problems.append((jobs[number][1], result.problem))
-            progress(len(places), len(jobs))
-        table.write(csv_bytes([HEADER]))
-        for _, (start, size) in sorted(places.items()):
-            spool.seek(start)
-            table.write(spool.read(size))
-        table.flush()
-        files.sync_file(table.fileno())
+    for ended in results:
+        if ended:
+            number, result = ended
+            places[number] = (spool.tell(), spool.write(result.lines))
+            rows += result.rows
+            if result.problem:
+                problems.append((jobs[number][1], result.problem))
+        progress(len(places), len(jobs))
+    table.write(csv_bytes([HEADER]))
+    for _, (start, size) in sorted(places.items()):
+        spool.seek(start)
+        table.write(spool.read(size))
     return rows, problems

@@ -27,7 +27,9 @@ class Content:
 
     @property
     def origin(self) -> str:
-        return str(self.session.rig.get("origin", ""))
+        """A converted or simulated file has no rig, and only its trial tells."""
+        stated = [self.session.rig, *(trial.attributes for trial in self.session.trials)]
+        return next((str(each["origin"]) for each in stated if each.get("origin")), "")
 
     @property
     def calibrations(self) -> list[Calibration]:

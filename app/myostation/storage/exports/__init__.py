@@ -7,12 +7,14 @@ from pathlib import Path
 
 from myostation.core.errors import InputError, StorageError
 from myostation.core.recording import Recording
+from myostation.storage.annotations import sidecar_path
 from myostation.storage.exports import bids, staging
 from myostation.storage.exports.job import BidsFields, Job, Progress
 from myostation.storage.exports.registry import FORMATS, format_of
 from myostation.storage.exports.source import Source, session_at
 from myostation.storage.exports.staging import TargetExistsError
 from myostation.storage.files import write_failure
+from myostation.storage.formats.csv_events import holds_events
 
 __all__ = [
     "FORMATS",
@@ -77,6 +79,11 @@ def export(
         raise write_failure(target, error, "Nothing was exported.") from error
     except MemoryError:
         raise StorageError("The export does not fit in memory. Choose fewer trials.") from None
+    if os.path.lexists(notes := sidecar_path(target)):
+        job.warnings.append(
+            f"{notes.name} holds the markers and notes of an earlier {target.name}. "
+            "Remove it, unless they fit this one."
+        )
     warnings = dict.fromkeys((*job.source.warnings, *job.warnings))
     return Exported(paths, FORMATS[key].title, tuple(warnings))
 
@@ -107,3 +114,9 @@ def _check(source: Path | Recording, targets: list[Path], key: str, overwrite: b
             raise InputError(f"{target} already exists, and is {what}. Choose another name.")
     if not overwrite and (taken := existing_target(targets[0], key)):
         raise TargetExistsError(taken)
+    for beside in targets[1:]:
+        if beside.exists() and not holds_events(beside):
+            raise StorageError(
+                f"{beside} is not an export's list of events, so it is not replaced. "
+                "Choose another name."
+            )

@@ -11,10 +11,11 @@ from myostation import __version__
 from myostation.core.channels import Kind
 from myostation.core.errors import InputError
 from myostation.core.recording import Recording
+from myostation.storage.cells import cell
 from myostation.storage.exports import edf
 from myostation.storage.exports.grid import lead_of
 from myostation.storage.exports.job import Job
-from myostation.storage.exports.labels import ascii_text, cell
+from myostation.storage.exports.labels import ascii_text
 from myostation.storage.session_reader import TrialInfo
 
 BIDS_VERSION = "1.11.1"

@@ -4,12 +4,13 @@ import csv
 from pathlib import Path
 
 from myostation.core.recording import Recording
+from myostation.storage.cells import cell, one_line
 from myostation.storage.exports.grid import one_grid
 from myostation.storage.exports.job import Job
-from myostation.storage.exports.labels import cell, distinct_labels, one_line
+from myostation.storage.exports.labels import distinct_labels
 from myostation.storage.exports.text_rows import write_rows
+from myostation.storage.formats import csv_events
 
-EVENTS_ENDING = "_events.csv"
 _BRACES = str.maketrans("()[]", "{}{}")
 
 
@@ -28,10 +29,8 @@ def write(path: Path, recording: Recording, job: Job) -> None:
     if recording.events:
         rows = [(round(e.time_s, 9), cell(e.kind), cell(e.text)) for e in recording.events]
         encoding = _encoding([text for _, _, text in rows])
-        with path.with_name(path.stem + EVENTS_ENDING).open(
-            "x", encoding=encoding, newline=""
-        ) as file:
-            csv.writer(file, lineterminator="\n").writerows([("time (s)", "kind", "text"), *rows])
+        with csv_events.events_path(path).open("x", encoding=encoding, newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows([csv_events.HEADER, *rows])
 
 
 def _heading(name: str, unit: str) -> str:

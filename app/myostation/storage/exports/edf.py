@@ -12,10 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from myostation.core.recording import Recording, Signal
+from myostation.storage.cells import one_line
 from myostation.storage.exports.edf_records import Records, choose_records, physical_range
 from myostation.storage.exports.grid import Placed, listed, origin_s, place, runs
 from myostation.storage.exports.job import Job
-from myostation.storage.exports.labels import ascii_label, distinct_labels, one_line
+from myostation.storage.exports.labels import ascii_label, distinct_labels
 from myostation.storage.formats.exported import EDF_RECORDING, LOST, PADDING
 
 # EDF+ writes X for whatever is unknown or withheld.

@@ -117,7 +117,10 @@ def _copy_session(file: h5py.File, job: Job) -> None:
     left_out = [trial for trial in session.trials if trial not in source.trials]
     spans_s = [(trial.start_s, trial.start_s + trial.duration_s) for trial in left_out]
     edited = edited_events(source.path, session.events)
-    events = [e for e in edited if not any(a <= e.time_s < b for a, b in spans_s)]
+    # A setting, such as an accepted MVC or new electrodes, outlasts the trial that it fell in.
+    events = [
+        e for e in edited if e.kind == "setting" or not any(a <= e.time_s < b for a, b in spans_s)
+    ]
     put_events(file, events, 0.0)
     trials, recorded_s = file.create_group("trials", track_order=True), 0.0
     with open_session(source.path) as old:

@@ -4,20 +4,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 
+from myostation.storage.cells import one_line
 from myostation.storage.exports.grid import listed
 
-_FORMULA = re.compile(r"'*[=+\-@]")
 _SPELLED = str.maketrans({"°": "deg", "µ": "u", "μ": "u", "·": ".", "–": "-", "ß": "ss"})
-
-
-def one_line(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
-
-
-def cell(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula. Our readers drop the apostrophe."""
-    text = one_line(text)
-    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def ascii_text(text: str) -> str:

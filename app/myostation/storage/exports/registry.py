@@ -8,6 +8,7 @@ from myostation.core.errors import InputError
 from myostation.core.recording import Recording
 from myostation.storage.exports import bids, c3d, csv_file, edf, hdf5, mat, sto
 from myostation.storage.exports.job import Job
+from myostation.storage.formats import csv_events
 
 Writer = Callable[[Path, Job], object]
 
@@ -29,7 +30,7 @@ def _as_one(write: Callable[[Path, Recording, Job], object]) -> Writer:
 
 FORMATS = {
     "session": Format("HDF5 session", (".h5", ".hdf5"), hdf5.write),
-    "csv": Format("CSV", (".csv",), _as_one(csv_file.write), (csv_file.EVENTS_ENDING,)),
+    "csv": Format("CSV", (".csv",), _as_one(csv_file.write), (csv_events.ENDING,)),
     "mat": Format("MATLAB", (".mat",), _as_one(mat.write)),
     "edf": Format("EDF+ (16-bit)", (".edf",), _as_one(edf.write)),
     "bdf": Format("BDF+ (24-bit)", (".bdf",), _as_one(edf.write)),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from myostation.core.errors import InputError
 from myostation.core.recording import Recording, Signal
-from myostation.storage.annotations import with_edits
+from myostation.storage.annotations import read_annotations, with_edits
 from myostation.storage.exports.derived import derived_signals
 from myostation.storage.formats import read_recording
 from myostation.storage.formats import session as session_format
@@ -44,6 +44,8 @@ class Source:
             self.warnings += self.session.warnings
         elif trials is not None:
             raise InputError(f"{origin.name} is not a session, so it has no trials to choose from.")
+        if self.path and any(e.note.strip() for e in read_annotations(self.path).trials.values()):
+            self.warnings.append("Markers are exported, but the notes written in Review are not.")
 
     def trial(self, info: TrialInfo) -> Recording:
         assert self.path is not None

@@ -78,20 +78,23 @@ def publish(stage: Path, targets: Sequence[Path], overwrite: bool) -> tuple[Path
         for target in reversed(targets):
             new = stage / target.name
             if overwrite and target == targets[0] and new.is_file():
-                new.replace(target)
+                files.once_free(new.replace, target)
                 continue
             if overwrite and os.path.lexists(target):
                 aside = stage.parent / f"old{len(moved)}"
-                target.rename(aside)
+                files.once_free(target.rename, aside)
                 moved.append((target, aside))
             if target in written:
-                # Renaming a folder never replaces one that holds anything.
-                new.rename(target) if new.is_dir() else files.rename_to_new(new, target)
+                if new.is_dir():
+                    # Renaming a folder never replaces one that holds anything.
+                    files.once_free(new.rename, target)
+                else:
+                    files.rename_to_new(new, target)
                 moved.append((new, target))
     except BaseException:
         for before, after in reversed(moved):
             with suppress(OSError):
-                after.rename(before)
+                files.once_free(after.rename, before)
         raise
     files.sync_folder(targets[0].parent)
     return written

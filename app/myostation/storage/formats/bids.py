@@ -11,8 +11,8 @@ from myostation.core.channels import Kind
 from myostation.core.errors import FormatError
 from myostation.core.recording import Event, Recording, Signal
 from myostation.core.units import volts_per
+from myostation.storage.cells import unguarded
 from myostation.storage.formats.binary import clean
-from myostation.storage.formats.headings import unguarded
 from myostation.storage.formats.kinds import describe_channel
 
 _DATA = re.compile(r"sub-.+_emg\.[eb]df", re.IGNORECASE)

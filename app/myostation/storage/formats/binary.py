@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from myostation.core.channels import Channel, FloatArray
 from myostation.core.errors import FormatError, MyoStationError
 from myostation.core.recording import Event, Recording, Signal
+from myostation.storage.cells import one_line
 from myostation.storage.formats import limits
 from myostation.storage.formats.kinds import describe_channel
 
@@ -42,7 +43,7 @@ def clean(text: str | bytes) -> str:
         decoded = raw.decode("utf-8")
     except UnicodeDecodeError:
         decoded = raw.decode("cp1252", "replace")
-    return " ".join("".join(c if c.isprintable() else " " for c in decoded).split())
+    return one_line(decoded)
 
 
 def _encoded(text: str) -> bytes:

@@ -10,6 +10,7 @@ from myostation.core.channels import Channel, FloatArray, Kind
 from myostation.core.errors import FormatError
 from myostation.core.recording import Recording
 from myostation.storage.formats.clock_times import elapsed_s
+from myostation.storage.formats.csv_events import with_events
 from myostation.storage.formats.headings import SECONDS_PER, Heading, read_headings
 from myostation.storage.formats.table import Table, has_values, parse_table
 from myostation.storage.formats.text import head_text, load_text
@@ -43,7 +44,7 @@ def matches(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, rate_hz: float | None) -> Recording:
-    return from_table(path.name, parse_table(load_text(path)), rate_hz)
+    return with_events(path, from_table(path.name, parse_table(load_text(path)), rate_hz))
 
 
 def from_table(name: str, table: Table, rate_hz: float | None) -> Recording:

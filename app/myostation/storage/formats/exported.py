@@ -26,6 +26,7 @@ EDF_RECORDING = "Startdate X X X MyoStation"
 # MNE and other tools leave out what an annotation that starts with BAD covers.
 LOST, PADDING = "BAD_lost", "BAD_padding"
 
+_STO_START = re.compile(rf"{STO_TITLE}\r?\nversion=".encode())
 _BLANK = re.compile(rf"({LOST}|{PADDING})(?: ([\d,]+))?")
 _ORIGINAL = re.compile(r'Channel (\d+) is (\[".*"\])')
 _C3D_PIECES = re.compile(rb"JSON\d+..\xff\x02(.)(.)", re.DOTALL)
@@ -34,7 +35,8 @@ _C3D_HEAD_BYTES = 256 * 512
 
 def matches(path: Path, head: bytes) -> bool:
     return (
-        head.startswith((MAT_TITLE, f"{STO_TITLE}\nversion=".encode()))
+        head.startswith(MAT_TITLE)
+        or _STO_START.match(head) is not None
         or (head[88:].startswith(EDF_RECORDING.encode()) and edf.matches(path, head))
         or (c3d.matches(path, head) and b"MYOSTATION" in _head(path, _C3D_HEAD_BYTES))
     )

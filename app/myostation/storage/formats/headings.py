@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from myostation.storage.cells import one_line, unguarded
 from myostation.storage.formats.kinds import is_known_unit
 from myostation.storage.formats.table import Table, has_values
 
@@ -15,8 +16,7 @@ SECONDS_PER = {
     **dict.fromkeys(("min", "minutes"), 60.0),
 }
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
-# An apostrophe keeps a spreadsheet from running a label as a formula.
-_FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@])")
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _NOT_UNIT = re.compile(r"\d+|l|r|left|right|x|y|z", re.IGNORECASE)
 _OTHER_UNITS = {"%", "g", "m", "mm", "cm", "kg", "m/s", "au", "a.u.", "counts", "-"}
 
@@ -29,12 +29,7 @@ class Heading:
 
 
 def clean_label(cell: str) -> str:
-    cell = unicodedata.normalize("NFC", cell).translate(str.maketrans("（）［］", "()[]"))
-    return " ".join("".join(c if c.isprintable() else " " for c in cell).split())
-
-
-def unguarded(cell: str) -> str:
-    return _FORMULA_GUARD.sub("", cell)
+    return one_line(unicodedata.normalize("NFC", cell).translate(_WIDE_BRACKETS))
 
 
 def split_heading(cell: str) -> Heading:

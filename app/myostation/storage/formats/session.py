@@ -23,9 +23,9 @@ from myostation.storage.session_reader import (
 )
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
+_SAME_RATE = 0.005
 # The streams of a trial start and end up to a packet apart, which is no gap. A channel is padded
 # only once it lags by more than this, and by more than two of its samples.
-_SAME_RATE = 0.005
 _SLACK_S = 0.05
 
 

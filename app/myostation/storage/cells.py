@@ -1,0 +1,22 @@
+"""Users' text as a cell of a table: on one line, and never a formula."""
+
+import re
+
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+def one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def guarded(text: str) -> str:
+    """An apostrophe in front keeps a spreadsheet from running the text."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def cell(text: str) -> str:
+    return guarded(one_line(text))
