@@ -7,12 +7,14 @@ import pytest
 from scipy import signal
 
 from myostation.calibration.context import Context
+from myostation.calibration.emg import muscle_signal
+from myostation.calibration.limb.muscular import rig_run
 from myostation.calibration.mvc import Mvc
 from myostation.calibration.rest import RestBaseline
 from myostation.core.calibration import Grade
 from myostation.core.channels import Channel, Kind, StreamInfo
 from myostation.core.errors import CalibrationError
-from myostation.core.layout import Layout, Origin
+from myostation.core.layout import Joint, Layout, Origin
 from myostation.core.recording import Recording, Signal
 from myostation.signals.chains import PRESETS
 from myostation.storage.formats import read_recording
@@ -73,3 +75,54 @@ def test_a_unit_that_cannot_be_converted_is_refused():
     recording = envelope_recording("counts")
     with pytest.raises(CalibrationError, match="counts"):
         Mvc(context_for(recording.signals[0], unit="mV")).fit_files([recording])
+
+
+def test_an_envelope_that_rests_on_its_lower_rail_does_not_clip():
+    (found,) = envelope_recording("V").signals
+    channel = replace(found.channel, rails=(0.0, 5.0))
+    found = replace(found, channel=channel, values=np.maximum(found.values - 0.1, 0.0))
+    assert Mvc(context_for(found)).fit_files([Recording("r", "test", (found,))]).findings == ()
+
+
+def noise(seconds):
+    values = np.random.default_rng(0).normal(0, 5, 1000 * seconds)
+    return Signal(Channel("m", Kind.EMG, "µV"), 1000.0, values)
+
+
+def test_a_gap_in_a_file_is_not_taken_for_its_quietest_rest():
+    found = noise(8)
+    found.values[3000:5500] = np.nan
+    outcome = RestBaseline(context_for(found)).fit_files([Recording("r", "test", (found,))])
+    assert outcome.grade is Grade.GOOD
+    assert outcome.scores["noise_rms"]["m"] == pytest.approx(5, rel=0.1)
+
+
+def test_a_muscle_keeps_its_uneven_times():
+    found = replace(noise(1), uneven_times_s=np.linspace(0, 1, 1000) ** 2)
+    kept = muscle_signal(Recording("r", "test", (found,)), found.channel)
+    assert np.array_equal(kept.times_s, found.times_s)
+
+
+def test_relaxation_is_judged_behind_the_filter_of_the_rest_baseline():
+    emg = noise(8)
+    emg.values[:] += 30 * np.sin(2 * np.pi * 25 * emg.times_s)  # Below Jiang's band, from 50 Hz.
+    angle = replace(noise(8), channel=Channel("q", Kind.ANGLE, "deg"))
+    torque = replace(noise(8), channel=Channel("tau", Kind.TORQUE, "Nm"))
+    recording = Recording("r", "test", (emg, angle, torque))
+    stream = StreamInfo("all", 1000.0, tuple(s.channel for s in recording.signals))
+    layout = Layout("rig", Origin.REPLAYED, (stream,), (Joint("elbow", "q", "tau"),))
+    context = Context(layout, PRESETS["jiang"], SUBJECT)
+    thresholds = RestBaseline(context).fit_files([recording]).parameters["threshold"]
+    assert rig_run(context, recording, thresholds).kept.mean() > 0.9
+
+
+def test_an_mvc_of_one_effort_is_that_efforts_peak():
+    class Single(Mvc):
+        efforts = 1
+
+    recording = envelope_recording("V")
+    protocol = Single(context_for(recording.signals[0]))
+    (step,) = protocol.steps()
+    outcome = protocol.fit({step.key: recording})
+    assert (outcome.grade, outcome.scores["spread"]) == (Grade.GOOD, {})
+    assert outcome.scores["peaks"]["m"] == [pytest.approx(2.0, rel=0.01)]

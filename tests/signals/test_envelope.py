@@ -11,7 +11,8 @@ from myostation.core.channels import Kind
 from myostation.core.errors import InputError
 from myostation.signals.chains import DEFAULT_PRESET, PRESETS, Chain
 from myostation.signals.envelope import EnvelopeFilter, delay_s, envelope
-from myostation.signals.filters import CausalFilter, Conditioner
+from myostation.signals.filters import Conditioner
+from myostation.signals.streaming import CausalFilter
 
 CONTROL = PRESETS[DEFAULT_PRESET]
 every_preset = pytest.mark.parametrize("chain", PRESETS.values(), ids=PRESETS)

@@ -1,5 +1,6 @@
 """Passive elastic torques of the hip and knee (Riener and Edrich 1999), a population mean."""
 
+from functools import cache
 from typing import Any, overload
 
 import numpy as np
@@ -9,6 +10,8 @@ from myostation.core.channels import FloatArray
 HIP_RANGE_DEG = (-45.0, 150.0)
 KNEE_RANGE_DEG = (-170.0, 15.0)
 """No leg goes beyond these, and the exponentials soon reach absurd values there."""
+MAX_STRETCH_NM = 12.0
+"""The passive torque that counts as a hard stretch."""
 
 
 @overload
@@ -35,3 +38,11 @@ def passive_torques(hip_deg: Any, knee_deg: Any) -> tuple[Any, Any]:
         + np.exp(2.220 - 0.150 * k)
     )
     return hip, knee
+
+
+@cache
+def straightest_knee_deg(hip_deg: int) -> float:
+    """How far the knee may extend at this hip angle before the hamstrings are stretched hard."""
+    knees_deg = np.arange(KNEE_RANGE_DEG[0], KNEE_RANGE_DEG[1], 0.5)
+    _, knee_nm = passive_torques(min(float(hip_deg), HIP_RANGE_DEG[1]), knees_deg)
+    return float(knees_deg[knee_nm <= MAX_STRETCH_NM].max())

@@ -10,7 +10,7 @@ from myostation.calibration.fuzzy.rules import RuleBase
 from myostation.core.calibration import Calibration
 from myostation.core.channels import Channel
 from myostation.core.layout import Layout
-from myostation.core.subject import Subject
+from myostation.core.subject import UNKNOWN_JOINT_LIMITS, Limits, Subject
 from myostation.signals.chains import Chain
 
 EMG_BASIS = ("rig", "side", "muscles", "electrodes", "chain")
@@ -42,6 +42,9 @@ class Context:
     """The passive motion that a wizard is about to run."""
     rules: RuleBase | None = None
     """The fuzzy rules that the user chose. None takes the built-in ones that fit the rig."""
+
+    def limits(self, joint: str) -> Limits:
+        return self.subject.limits_for(joint) if self.subject else UNKNOWN_JOINT_LIMITS
 
     def basis(self, aspects: Iterable[str]) -> dict[str, str]:
         """The present value of each aspect. One that names a calibration's key gives its id."""

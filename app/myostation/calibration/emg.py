@@ -1,5 +1,7 @@
 """The EMG of a recording, as the live path would see it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from myostation.calibration.context import Context
@@ -29,7 +31,7 @@ def muscle_signal(recording: Recording, muscle: Channel) -> Signal:
     rails = signal.channel.rails
     rails = (rails[0] * scale, rails[1] * scale) if rails else muscle.rails
     channel = Channel(muscle.name, muscle.kind, muscle.unit, rails, muscle.source)
-    return Signal(channel, signal.rate_hz, signal.values * scale, signal.start_s)
+    return replace(signal, channel=channel, values=signal.values * scale)
 
 
 def live_envelope(signal: Signal, context: Context) -> FloatArray:

@@ -8,23 +8,23 @@ import numpy as np
 from myostation.calibration.emg import amount, live_envelope, moving_mean, muscle_signal
 from myostation.calibration.outcome import Figure, Finding, Outcome, Series, Table
 from myostation.calibration.postures import (
+    DIRECTIONS,
     fixed_posture,
     lock_instruction,
     motion_name,
     push_instruction,
+    torque_sensor,
 )
 from myostation.calibration.protocol import Posture, Protocol, Step
-from myostation.calibration.torque.checks import DIRECTIONS
-from myostation.calibration.torque.rig import senses_torque, wearer_torque
+from myostation.calibration.torque.rig import wearer_torque
 from myostation.core.calibration import Grade
 from myostation.core.channels import Channel, FloatArray
 from myostation.core.cue import Action, Cue
 from myostation.core.layout import Origin
 from myostation.core.options import Number, Option
 from myostation.core.recording import Recording
-from myostation.signals.quality import assess, clipped_share
+from myostation.signals.quality import assess
 
-TRIALS = 3
 MAX_SPREAD = 0.10
 MAX_CLIPPED_SHARE = 0.001
 MIN_RISE_OVER_REST = 3.0
@@ -61,6 +61,9 @@ class Mvc(Protocol):
     purpose = "Finds each muscle's strongest EMG, so that effort can be given in % of it."
     file_hint = "Recordings of maximal efforts: three for each muscle, in one file or several."
 
+    efforts = 3
+    """In each position. A muscle's MVC is the mean of as many of its highest peaks."""
+
     def options(self) -> tuple[Option, ...]:
         simulated = self.context.layout.origin is Origin.SIMULATED
         return (
@@ -91,7 +94,7 @@ class Mvc(Protocol):
         return tuple(
             Step(
                 key=f"{title} {trial}",
-                title=f"{title[0].upper()}{title[1:]}, effort {trial} of {TRIALS}",
+                title=f"{title[0].upper()}{title[1:]}, effort {trial} of {self.efforts}",
                 instruction=f"{push} as hard as you can",
                 setup=setup,
                 cue=cue,
@@ -101,7 +104,7 @@ class Mvc(Protocol):
                 muscles=muscles,
             )
             for title, push, setup, cue, posture, muscles in self._positions()
-            for trial in range(1, TRIALS + 1)
+            for trial in range(1, self.efforts + 1)
         )
 
     def _positions(self) -> list[tuple[str, str, str, Cue, Posture, tuple[str, ...]]]:
@@ -133,7 +136,8 @@ class Mvc(Protocol):
             if name in found
         )
         strength = (Table(("Effort", "Peak torque (Nm)"), rows),) if rows else ()
-        parameters = {**outcome.parameters, "peak_torque_nm": peaks}
+        sensors = {joint: torque_sensor(self.context, joint) for joint in peaks}
+        parameters = {**outcome.parameters, "peak_torque_nm": peaks, "torque_sensors": sensors}
         return replace(outcome, parameters=parameters, tables=outcome.tables + strength)
 
     def _peak_torques_nm(self, trials: Mapping[str, Recording]) -> dict[str, dict[str, float]]:
@@ -144,7 +148,7 @@ class Mvc(Protocol):
                 continue
             joint, recording = self.context.layout.joint(step.cue.joint), trials[step.key]
             recorded = any(signal.channel.name == joint.torque for signal in recording.signals)
-            if not (recorded and senses_torque(self.context, joint)):
+            if not (recorded and self.context.layout.senses_torque(joint)):
                 continue
             torque = wearer_torque(self.context, joint, recording)
             push_nm = step.cue.direction * torque.values[np.isfinite(torque.values)]
@@ -161,7 +165,8 @@ class Mvc(Protocol):
         return peaks
 
     def fit_files(self, recordings: Sequence[Recording]) -> Outcome:
-        return self._fit([("", recording.name, recording) for recording in recordings], TRIALS)
+        files = [("", recording.name, recording) for recording in recordings]
+        return self._fit(files, self.efforts)
 
     def _fit(self, trials: list[tuple[str, str, Recording]], efforts_each: int) -> Outcome:
         findings: list[Finding] = []
@@ -174,18 +179,18 @@ class Mvc(Protocol):
                 signal = muscle_signal(recording, muscle)
                 count = round(self.number("hold_s") * signal.rate_hz)
                 held = moving_mean(live_envelope(signal, self.context), count)
-                clipped = clipped_share(signal.values, signal.channel.rails) > MAX_CLIPPED_SHARE
+                raw, mains_hz = signal.values[:, None], self.context.layout.mains_hz
+                (quality,) = assess(raw, [signal.channel], signal.rate_hz, mains_hz)
+                clipped = quality.clipped_share > MAX_CLIPPED_SHARE
                 found = effort_peaks(held, signal.rate_hz, efforts_each)
                 peaks += [_Peak(key, title, value, clipped) for value in found]
                 curves[title] = (np.arange(len(held)) / signal.rate_hz, held)
                 quietest = min(quietest, float(np.percentile(held, 5)))
-                mains_hz = self.context.layout.mains_hz
-                quality = assess(signal.values[:, None], [signal.channel], signal.rate_hz, mains_hz)
-                if quality[0].problem.unsafe:
-                    text = f"{muscle.name} {quality[0].problem.predicate} in {title}. "
-                    text += quality[0].problem.advice
+                if quality.problem.unsafe:
+                    text = f"{muscle.name} {quality.problem.predicate} in {title}. "
+                    text += quality.problem.advice
                     faults.append(Finding("electrode", Grade.FAILED, text, (key,)))
-            best = sorted(peaks, key=lambda peak: -peak.value)[:TRIALS]
+            best = sorted(peaks, key=lambda peak: -peak.value)[: self.efforts]
             values = [peak.value for peak in best]
             mvc[muscle.name] = float(np.mean(values))
             peak_values[muscle.name] = values
@@ -196,23 +201,26 @@ class Mvc(Protocol):
                     muscle.name,
                     amount(mvc[muscle.name], muscle.unit),
                     ",  ".join(amount(value, muscle.unit) for value in values),
-                    f"{100 * spreads[muscle.name]:.0f} %",
+                    f"{100 * spreads[muscle.name]:.0f} %" if self.efforts > 1 else "–",
                 )
             )
             titles = sorted({peak.title for peak in best})
             series = [Series(title, *curves[title], colour=i) for i, title in enumerate(titles)]
             span = np.array([0.0, max(s.x[-1] for s in series)])
-            series.append(Series("MVC", span, np.full(2, mvc[muscle.name]), "dashed", TRIALS))
+            series.append(Series("MVC", span, np.full(2, mvc[muscle.name]), "dashed", self.efforts))
             y_label = f"Envelope ({muscle.unit})" if muscle.unit else "Envelope"
             figures.append(Figure(muscle.name, "Time (s)", y_label, tuple(series)))
+        averaged = f"averaged over {self.number('hold_s'):g} s"
+        method = f"Mean of the {self.efforts} highest envelope peaks, each {averaged}"
+        summary = f"Each muscle's best efforts agree within {100 * MAX_SPREAD:.0f} %."
+        if self.efforts == 1:
+            method = f"The highest envelope peak, {averaged}"
+            summary = "One effort each way, so their agreement is not known."
         return Outcome(
-            method=f"Mean of the {TRIALS} highest envelope peaks, "
-            f"each averaged over {self.number('hold_s'):g} s",
+            method=method,
             parameters={"mvc": mvc, "units": {m.name: m.unit for m in self.context.layout.muscles}},
-            scores={"peaks": peak_values, "spread": spreads},
-            summary="Check the efforts before you rely on them."
-            if findings
-            else f"Each muscle's best efforts agree within {100 * MAX_SPREAD:.0f} %.",
+            scores={"peaks": peak_values, "spread": spreads if self.efforts > 1 else {}},
+            summary="Check the efforts before you rely on them." if findings else summary,
             findings=tuple(findings),
             figures=tuple(figures),
             tables=(Table(("Muscle", "MVC", "Highest peaks", "Spread"), tuple(rows)),),
@@ -241,8 +249,8 @@ class Mvc(Protocol):
             )
             return [Finding("wrong-direction", Grade.FAILED, text)]
         findings = []
-        if len(best) < TRIALS:
-            text = f"{name} has only {len(best)} of {TRIALS} efforts."
+        if len(best) < self.efforts:
+            text = f"{name} has only {len(best)} of {self.efforts} efforts."
             findings.append(Finding("too-few-efforts", Grade.DOUBTFUL, text))
         if low.value < (1 - MAX_SPREAD) * high.value:
             text = (

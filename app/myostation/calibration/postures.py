@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from myostation.calibration.context import Context
 from myostation.calibration.protocol import Posture
 
+DIRECTIONS = {1: "positive", -1: "negative"}
+
 
 @dataclass(frozen=True, slots=True)
 class _Test:
@@ -111,8 +113,22 @@ def usual_muscles(joint: str) -> str:
     return f"The usual muscles are {'; '.join(ways)}." if all(test.muscles) else ""
 
 
-def cautious_strength_nm(context: Context, joint: str) -> float:
-    """What torque targets are scaled to where the wearer's strength was not measured."""
+def torque_sensor(context: Context, joint: str) -> str:
+    """All that decides the size and sign of the joint's measured torque; empty with no sensor."""
+    layout = context.layout
+    sensors = ((layout.channel(j.torque), j) for j in layout.joints if j.name == joint and j.torque)
+    return "".join(f"{c.source}, {c.scale:g} {c.unit}, {j.torque_reads}" for c, j in sensors)
+
+
+def strength_nm(context: Context, joint: str, direction: int, otherwise_nm: float = 0.0) -> float:
+    """The MVC's peak torque. Where it has none, `otherwise_nm`, or else a cautious one by mass."""
+    mvc, sensor = context.valid("mvc"), torque_sensor(context, joint)
+    stored = mvc.parameters if mvc else {}
+    # The EMG levels outlast a corrected torque sensor, but the peaks that it measured do not.
+    same = stored.get("torque_sensors", {}).get(joint, sensor) == sensor
+    peaks = stored.get("peak_torque_nm", {}).get(joint, {}) if same else {}
+    if known_nm := peaks.get(DIRECTIONS[direction]) or otherwise_nm:
+        return float(known_nm)
     mass_kg = context.subject.mass_kg if context.subject else _TYPICAL_MASS_KG
     return _TESTS.get(joint, _OTHER).cautious_nm_per_kg * mass_kg
 
@@ -123,9 +139,9 @@ def fixed_posture(context: Context, joint: str) -> tuple[Posture, dict[str, floa
     locked = {}
     for name in (j.name for j in context.layout.joints):
         if name in posture.angles_deg or name == joint:
-            low, high = context.subject.limits_for(name).range_deg if context.subject else (0, 0)
+            low, high = context.limits(name).range_deg
             wanted = posture.angles_deg.get(name, (low + high) / 2)
-            locked[name] = min(max(wanted, low), high) if context.subject else wanted
+            locked[name] = min(max(wanted, low), high)
     return Posture({**posture.angles_deg, **locked}, posture.body), locked
 
 

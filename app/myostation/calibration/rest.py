@@ -13,7 +13,7 @@ from myostation.core.cue import Action, Cue
 from myostation.core.errors import CalibrationError
 from myostation.core.options import Number, Option
 from myostation.core.recording import Recording, Signal
-from myostation.signals.activity import THRESHOLD_SDS
+from myostation.signals.activity import THRESHOLD_SDS, rest_threshold
 from myostation.signals.filters import Conditioner
 from myostation.signals.quality import Problem, assess
 
@@ -68,15 +68,13 @@ class RestBaseline(Protocol):
             if signal.duration_s < _SETTLE_S + _LEAST_S:
                 raise CalibrationError(f"{recording.name} is too short. Give 2 s of rest or more.")
             envelope = live_envelope(signal, self.context)
-            kept = _stretch(envelope, signal.rate_hz, whole)
+            kept = _stretch(signal, envelope, whole)
             envelope, rectified = envelope[kept], self._rectified(signal)[kept]
-            mains_hz = self.context.layout.mains_hz
-            quality = assess(signal.values[kept, None], [signal.channel], signal.rate_hz, mains_hz)[
-                0
-            ]
+            raw, mains_hz = signal.values[kept, None], self.context.layout.mains_hz
+            (quality,) = assess(raw, [signal.channel], signal.rate_hz, mains_hz)
             measured = {
                 "envelope": envelope.mean(),
-                "threshold": rectified.mean() + THRESHOLD_SDS * rectified.std(),
+                "threshold": rest_threshold(rectified),
                 "noise_rms": quality.rest_rms,
                 "mains_rms": quality.mains_rms,
             }
@@ -113,10 +111,12 @@ class RestBaseline(Protocol):
         return np.abs(band.process(signal.values[:, None])[:, 0])
 
 
-def _stretch(envelope: FloatArray, rate_hz: float, whole: bool) -> slice:
-    first = round(_SETTLE_S * rate_hz)
+def _stretch(signal: Signal, envelope: FloatArray, whole: bool) -> slice:
+    first = round(_SETTLE_S * signal.rate_hz)
     if whole:
         return slice(first, None)
-    count = round(_FILE_STRETCH_S * rate_hz)
-    first += int(moving_mean(envelope[first:], count).argmin())
+    count = round(_FILE_STRETCH_S * signal.rate_hz)
+    # The envelope dies away in a gap, which would then pass for the quietest part.
+    level = np.where(np.isfinite(signal.values), envelope, envelope.max())
+    first += int(moving_mean(level[first:], count).argmin())
     return slice(first, first + count)

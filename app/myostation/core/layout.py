@@ -6,6 +6,7 @@ from enum import StrEnum
 from myostation.core.channels import Channel, StreamInfo
 from myostation.core.errors import InputError
 from myostation.core.outputs import Mode, Output
+from myostation.core.units import degrees_per, newton_metres_per
 
 
 class Origin(StrEnum):
@@ -80,6 +81,13 @@ class Layout:
             if joint.name == name:
                 return joint
         raise InputError(f"The rig has no joint '{name}'.")
+
+    def senses_angle(self, joint: Joint) -> bool:
+        """Whether it has such a sensor, in a unit that is understood."""
+        return bool(joint.angle and degrees_per(self.channel(joint.angle).unit))
+
+    def senses_torque(self, joint: Joint) -> bool:
+        return bool(joint.torque and newton_metres_per(self.channel(joint.torque).unit))
 
     def output(self, joint: Joint, mode: Mode) -> Output | None:
         """The output that drives `joint` in `mode`, if it has one."""

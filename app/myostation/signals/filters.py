@@ -11,19 +11,6 @@ from myostation.core.errors import InputError
 from myostation.signals.chains import Chain
 from myostation.signals.streaming import CausalFilter
 
-__all__ = [
-    "CausalFilter",
-    "Conditioner",
-    "Design",
-    "band_pass",
-    "check_rate",
-    "conditioning",
-    "damped_low_pass",
-    "fit_edge",
-    "low_pass",
-    "mains_notch",
-]
-
 _HIGHEST_EDGE = 0.45
 """As a share of the sample rate."""
 _NOTCH_WIDTH_HZ = 3.0

@@ -26,6 +26,7 @@ NEW = ("check 1, adapted", "check 4, adapted")
 OLD = ("check 2, as before", "check 3, as before")
 _CHECKS = (NEW[0], *OLD, NEW[1])
 """In this order, steady practice or tiring counts for both alike."""
+_ERROR = "Error E, of angle and effort"
 _LEAD_IN_S = 3.0
 """Time to reach the starting posture, which is not scored."""
 _MOTION_S = 8.0
@@ -37,7 +38,7 @@ _LOWERED_DEG = {"shoulder": 10.0, "elbow": 25.0}
 class Adaptation(Protocol):
     kind = "adaptation"
     title = "Fuzzy-neuro adaptation"
-    purpose = "Trains the rules' sets and weights while the wearer follows a motion indicator."
+    purpose = "Tunes the fuzzy rules to this wearer, who follows a line with the robot's help."
     file_hint = (
         "Assisted motions with EMG, the joint's angle, and the motion indicator as a second "
         "angle channel that bears the joint's name."
@@ -90,15 +91,15 @@ class Adaptation(Protocol):
 
     def steps(self) -> tuple[Step, ...]:
         load_kg = self.number("load_kg")
-        holding = f"Hand over {load_kg:g} kg. " if load_kg else ""
+        holding = f"Give the subject {load_kg:g} kg to hold. " if load_kg else ""
         return tuple(
             Step(
                 key=key,
                 title=key.capitalize(),
-                instruction="Follow the indicator",
+                instruction="Move to keep each dot on its line",
                 setup=f"{holding}The robot will assist. Keep a hand near STOP.",
                 cue=Cue(Action.ANGLE, targets=self._indicator(key), load_kg=load_kg),
-                posture=Posture(),
+                posture=Posture({j: path.values[0] for j, path in self._indicator(key).items()}),
                 duration_s=_LEAD_IN_S + _MOTION_S + _LOWERING_S,
                 control=Control("fuzzy-neuro", {"assist_percent": self.number("assist_percent")}),
             )
@@ -113,9 +114,9 @@ class Adaptation(Protocol):
         wave = np.sin(2 * np.pi * cycles * phase) * np.minimum(8 * np.minimum(phase, 1 - phase), 1)
         moving_s = (_LEAD_IN_S + _MOTION_S * phase).tolist()
         times_s = (1.0, *moving_s, moving_s[-1] + _LOWERING_S)
-        subject, targets = self.context.subject, {}
+        targets = {}
         for i, joint in enumerate(_moved_joints(self.context)):
-            low, high = subject.limits_for(joint.name).range_deg if subject else (0.0, 0.0)
+            low, high = self.context.limits(joint.name).range_deg
             swing_deg = (-1 if checking and i % 2 else 1) * reach * (high - low) * wave
             middle = (low + high) / 2
             end = min(max(_LOWERED_DEG.get(joint.name, middle), low + 0.1 * (high - low)), middle)
@@ -180,8 +181,8 @@ class Adaptation(Protocol):
         rounds = self._lessons(network, self._rounds(), trials)
         old, new = self._checks(network, trials)
         errors = [lesson.error() for lesson in rounds.values()]
-        course = Series("E", np.arange(1.0, len(errors) + 1), np.array(errors), "points")
-        figure = Figure("Training", "Round", "Error E", (course,))
+        course = Series("", np.arange(float(len(errors))), np.array(errors), "bars")
+        figure = Figure("Training", "", _ERROR, (course,), tuple(rounds))
         return self._outcome(network, learnt, old, new, None, (figure,), errors)
 
     def fit_files(self, recordings: Sequence[Recording]) -> Outcome:
@@ -257,8 +258,8 @@ class Adaptation(Protocol):
             scores={"error_before": before, "error_after": after, "rounds": rounds},
             summary=f"On a motion that it was not trained on, the error {result}.",
             findings=tuple(findings),
-            figures=(Figure("Untrained motion", "Motion (%)", "Error E", tuple(series)), *figures),
-            tables=(Table(("Rules", "Mean E", "RMS angle error"), tuple(rows)),),
+            figures=(Figure("Untrained motion", "Motion (%)", _ERROR, tuple(series)), *figures),
+            tables=(Table(("Rules", "Mean error E", "RMS angle error"), tuple(rows)),),
         )
 
 

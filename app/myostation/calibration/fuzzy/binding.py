@@ -1,6 +1,5 @@
 """Ties a rule base to a rig and its wearer: channels, levels and strengths."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ from myostation.calibration.fuzzy.conditions import guide_name
 from myostation.calibration.fuzzy.library import built_in
 from myostation.calibration.fuzzy.network import Network, Parameters
 from myostation.calibration.fuzzy.rules import RuleBase
-from myostation.calibration.postures import cautious_strength_nm
+from myostation.calibration.postures import strength_nm
 from myostation.core.channels import FloatArray
 from myostation.core.layout import Joint
 
@@ -83,21 +82,9 @@ def scales_of(context: Context, network: Network) -> Scales:
 
 
 def strengths_nm(context: Context, network: Network, otherwise_nm: float = 0.0) -> FloatArray:
-    """(2, joints): positive, then negative. Without a measure or `otherwise_nm`, a cautious one."""
-    mvc = context.valid("mvc")
-    peaks: Mapping[str, Mapping[str, float]] = (
-        mvc.parameters.get("peak_torque_nm", {}) if mvc else {}
-    )
+    """(2, joints): positive, then negative."""
     return np.array(
-        [
-            [
-                peaks.get(joint, {}).get(way)
-                or otherwise_nm
-                or cautious_strength_nm(context, joint)
-                for joint in network.joints
-            ]
-            for way in ("positive", "negative")
-        ]
+        [[strength_nm(context, j, way, otherwise_nm) for j in network.joints] for way in (1, -1)]
     )
 
 

@@ -14,13 +14,16 @@ BEFORE_S = 0.1
 AFTER_S = 0.45
 """The electromechanical delay, then the time that the force takes to fade."""
 _SLOWEST_RAW_HZ = 150.0
-_CHAIN = Chain("activity", "Activity", notch=True)
+OWN_CHAIN = Chain("activity", "Activity", notch=True)
 
 
-def active(signal: Signal, threshold: float | None = None, mains_hz: float = 50.0) -> BoolArray:
+def active(
+    signal: Signal, threshold: float | None = None, mains_hz: float = 50.0, chain: Chain = OWN_CHAIN
+) -> BoolArray:
     """For each sample, whether the muscle may be pulling. Lost EMG counts as active.
 
-    `threshold` is the rest baseline's. Without one, the quietest part of `signal` stands in.
+    `threshold` is the rest baseline's, and holds only with the `chain` that it was measured with.
+    Without one, the quietest part of `signal` stands in.
     """
     lost = ~np.isfinite(signal.values)
     known = signal.values[~lost]
@@ -36,7 +39,7 @@ def active(signal: Signal, threshold: float | None = None, mains_hz: float = 50.
         rectified = np.abs(np.where(lost, 0.0, signal.values))
     else:
         centred = np.where(lost, 0.0, signal.values - np.median(known))
-        band = Conditioner(_CHAIN, signal.rate_hz, 1, mains_hz)
+        band = Conditioner(chain, signal.rate_hz, 1, mains_hz)
         rectified = np.abs(band.process(centred[:, None])[:, 0])
     if threshold is None:
         threshold = rest_threshold(quietest(rectified[~lost], signal.rate_hz))

@@ -84,6 +84,7 @@ def equations(run: Run, setup: Setup, measured_hz: float | None = None) -> Equat
         ],
         axis=2,
     )
+    elastic = elastic_nm(angles, setup.held_deg) if setup.elastic else np.zeros_like(angles)
     reach = math.ceil(rate_hz / setup.cutoff_hz)
     usable = ~widen(~usable, reach, reach)
     usable[:reach] = usable[-reach:] = False
@@ -92,7 +93,7 @@ def equations(run: Run, setup: Setup, measured_hz: float | None = None) -> Equat
         (np.arange(len(angles)) + 0.5) / rate_hz - 0.5 / run.rate_hz,
         _smooth(columns, setup.cutoff_hz, rate_hz, "even"),
         _smooth(torques, measured_hz or setup.cutoff_hz, rate_hz, "even"),
-        _smooth(_elastic(angles, setup), setup.cutoff_hz, rate_hz, "even"),
+        _smooth(elastic, setup.cutoff_hz, rate_hz, "even"),
         usable,
         run.counted,
     )
@@ -108,14 +109,13 @@ def leg_angles_deg(angles_rad: FloatArray, held_deg: Mapping[str, float]) -> Flo
     return np.insert(degrees, 1, held_deg["knee"], axis=1)
 
 
-def _elastic(angles_rad: FloatArray, setup: Setup) -> FloatArray:
-    if not setup.elastic:
-        return np.zeros_like(angles_rad)
-    hip, knee = leg_angles_deg(angles_rad, setup.held_deg).T
+def elastic_nm(angles_rad: FloatArray, held_deg: Mapping[str, float]) -> FloatArray:
+    """The passive torques of those of hip and knee that move."""
+    hip, knee = leg_angles_deg(angles_rad, held_deg).T
     both = np.column_stack(passive_torques(hip.clip(*HIP_RANGE_DEG), knee.clip(*KNEE_RANGE_DEG)))
     if angles_rad.shape[1] == 2:
         return both
-    return both[:, 1:] if "hip" in setup.held_deg else both[:, :1]
+    return both[:, 1:] if "hip" in held_deg else both[:, :1]
 
 
 def _thinned(run: Run) -> tuple[float, FloatArray, FloatArray, BoolArray]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from myostation.biomechanics.elasticity import MAX_STRETCH_NM
 from myostation.calibration.drive import Drive, JointDrive
 from myostation.calibration.limb.model import LimbModel
 from myostation.calibration.limb.stride import STRIDES, swing_deg
@@ -22,8 +23,6 @@ SPEED_SHARE = 0.72
 """Of the speed limit. The supervisor fades a push from 80 %, and tracking overshoots a little."""
 TORQUE_SHARE = 0.85
 """Of the torque and slew limits. The rest is for feedback."""
-MAX_STRETCH_NM = 12.0
-"""The passive torque beyond which a joint is not taken."""
 LEAST_SWEEP_DEG = 25.0
 
 _STATIC_SHARE = 0.7

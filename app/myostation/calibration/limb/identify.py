@@ -17,8 +17,6 @@ from myostation.core.calibration import Grade
 from myostation.core.channels import FloatArray
 from myostation.core.errors import CalibrationError, InputError
 
-__all__ = ["Identification", "Score", "identify"]
-
 _VERSION = 1
 _L1_RANGE_M = (0.02, 2.0)
 _SAME_LENGTH_M = 0.005

@@ -14,7 +14,7 @@ import numpy as np
 from myostation.biomechanics.dynamics import LimbParameters, inverse_dynamics, joint_torques
 from myostation.biomechanics.elasticity import HIP_RANGE_DEG, KNEE_RANGE_DEG, passive_torques
 from myostation.calibration.context import Context
-from myostation.calibration.limb.equations import COULOMB_SPEED_RAD_PER_S
+from myostation.calibration.limb.equations import COULOMB_SPEED_RAD_PER_S, elastic_nm
 from myostation.calibration.limb.identify import Identification
 from myostation.core.channels import FloatArray
 from myostation.core.errors import CalibrationError
@@ -145,9 +145,7 @@ class LimbModel:
         torques += speeds * both.viscous[:joints]
         torques += np.tanh(speeds / COULOMB_SPEED_RAD_PER_S) * both.coulomb[:joints]
         if both.elastic:
-            knee = angles_deg[:, -1].clip(*KNEE_RANGE_DEG)
-            hip = angles_deg[:, 0] if joints == 2 else np.full_like(knee, both.held_deg["hip"])
-            torques += np.column_stack(passive_torques(hip.clip(*HIP_RANGE_DEG), knee))[:, -joints:]
+            torques += elastic_nm(np.radians(angles_deg), both.held_deg)
         return torques
 
     def inertia_matrix(self, angles_deg: Values) -> FloatArray:

@@ -10,7 +10,6 @@ from myostation.calibration.emg import muscle_signal
 from myostation.calibration.limb.model import identification
 from myostation.calibration.limb.runs import Run, run_from
 from myostation.core.channels import Channel, Kind
-from myostation.core.layout import Layout
 from myostation.core.recording import Recording, Signal
 
 CUTOFF_HZ = 6.0
@@ -18,10 +17,10 @@ CUTOFF_HZ = 6.0
 
 
 def rig_run(
-    layout: Layout, recording: Recording, thresholds: Mapping[str, float] | None = None
+    context: Context, recording: Recording, thresholds: Mapping[str, float] | None = None
 ) -> Run:
     """The rig's joints in a recording. Where a muscle passes its threshold, it is unusable."""
-    thresholds = thresholds or {}
+    layout, thresholds = context.layout, thresholds or {}
     muscles = [muscle_signal(recording, layout.channel(name)) for name in thresholds]
     angles, torques = [j.angle for j in layout.joints], [j.torque for j in layout.joints]
     sensors = []
@@ -37,6 +36,7 @@ def rig_run(
         emg=list(thresholds),
         thresholds=thresholds,
         mains_hz=layout.mains_hz,
+        chain=context.chain,
     )
 
 
@@ -46,7 +46,7 @@ def muscular_torque(context: Context, recording: Recording) -> Mapping[str, Sign
     It holds only while the limb touches nothing else, and no joint is locked.
     """
     layout = context.layout
-    run = rig_run(layout, recording)
+    run = rig_run(context, recording)
     limb = replace(identification(context, "limb"), cutoff_hz=min(CUTOFF_HZ, run.rate_hz / 4))
     times_s, sensed_nm, needed_nm = limb.predict(run)
     torques_nm = needed_nm - sensed_nm

@@ -112,7 +112,7 @@ class _Passive(Protocol):
     def _step(self, key: str, title: str, drive: Drive) -> Step:
         worn, plan = self.personal, self._plan
         setup = (
-            [plan.position] if worn else ["Set the links to the subject. Nobody is in the robot."]
+            [plan.position] if worn else ["With nobody in it, set the robot to the subject."]
         )
         setup += [f"Lock the {joint} at {angle:g}°." for joint, angle in drive.held_deg.items()]
         setup += [f"Let the {' and '.join(drive.joints)} hang free, and keep the way clear."]
@@ -133,7 +133,7 @@ class _Passive(Protocol):
         return {}
 
     def _run(self, recording: Recording, name: str = "") -> Run:
-        run = rig_run(self.context.layout, recording, self._thresholds())
+        run = rig_run(self.context, recording, self._thresholds())
         return replace(run, name=name or run.name)
 
     def _sweep_runs(self, trials: Mapping[str, Recording]) -> list[Run]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from myostation.calibration.limb.activity import active
+from myostation.calibration.limb.activity import OWN_CHAIN, active
 from myostation.core.channels import BoolArray, FloatArray
 from myostation.core.errors import CalibrationError, InputError
 from myostation.core.recording import Recording, Signal
 from myostation.core.units import degrees_per, newton_metres_per
+from myostation.signals.chains import Chain
 
 _SHORTEST_S = 1.0
 _LONGEST_BRIDGE_S = 0.025
@@ -72,11 +73,12 @@ def run_from(
     emg: Sequence[str] = (),
     thresholds: Mapping[str, float] | None = None,
     mains_hz: float = 50.0,
+    chain: Chain = OWN_CHAIN,
 ) -> Run:
     """Take a run from named channels. `angle_unit` serves the channels that state none.
 
     Samples are unusable in a gap, and while a muscle in `emg` is active. `thresholds` are the
-    rest baseline's, by channel name and in that channel's unit.
+    rest baseline's, by channel name and in that channel's unit, and `chain` is its filter.
     """
     if len(angles) not in (1, 2) or len(torques) != len(angles):
         raise InputError("Name one or two angles, proximal first, and one torque for each.")
@@ -103,7 +105,7 @@ def run_from(
         usable &= np.diff(known_s)[after - 1] <= max(_LONGEST_BRIDGE_S, 2.5 / signal.rate_hz)
     for name in emg:
         muscle = recording.signal(name)
-        pulling = active(muscle, (thresholds or {}).get(name), mains_hz).astype(np.float64)
+        pulling = active(muscle, (thresholds or {}).get(name), mains_hz, chain).astype(np.float64)
         usable &= np.interp(times_s, muscle.times_s, pulling, left=1, right=1) == 0
     return Run(recording.name, rate_hz, values[:, :joints], values[:, joints:], usable)
 

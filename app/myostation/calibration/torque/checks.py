@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myostation.calibration.outcome import Finding
+from myostation.calibration.postures import DIRECTIONS
 from myostation.calibration.torque.efforts import Efforts
 from myostation.calibration.torque.regression import non_negative
 from myostation.core.calibration import Grade
 from myostation.core.channels import FloatArray
 
-DIRECTIONS = {1: "positive", -1: "negative"}
 _LEAST_RISE = 1.5
 """Of a muscle's highest level over its lowest. Noise alone stays below it."""
 _LEAST_RISE_WITHOUT_REST = 2.5
@@ -141,6 +141,6 @@ def _collinear(efforts: FloatArray, names: Sequence[str]) -> list[Finding]:
     ]
     text = (
         f"Some muscles are collinear ({'; '.join(pairs)}): they rise and fall together, so their "
-        "sum is known better than each gain."
+        "sum is known better than each gain. Repeating seldom changes that."
     )
     return [Finding("collinear-muscles", Grade.DOUBTFUL, text)] if pairs else []

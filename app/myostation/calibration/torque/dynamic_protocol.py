@@ -12,7 +12,7 @@ from myostation.calibration.protocol import Posture, Protocol, Step
 from myostation.calibration.torque import display
 from myostation.calibration.torque.dynamic import DynamicFit, fit_dynamic
 from myostation.calibration.torque.model import Dynamic, Isometric, Passive
-from myostation.calibration.torque.rig import rig_trial, senses_angle, senses_torque, split_files
+from myostation.calibration.torque.rig import rig_trial, split_files
 from myostation.calibration.torque.scores import HeldOut, hold_out
 from myostation.calibration.torque.trial import Trial
 from myostation.core.calibration import Grade
@@ -20,7 +20,7 @@ from myostation.core.cue import Action, Cue, Profile
 from myostation.core.errors import CalibrationError
 from myostation.core.options import Number, Option
 from myostation.core.recording import Recording
-from myostation.core.subject import UNKNOWN_JOINT_LIMITS, Limits
+from myostation.core.subject import Limits
 
 _PACES = {"slow": 0.3, "brisk": 0.7, "medium": 0.5}
 """Peak speeds, as shares of the wearer's limit. The last is held out."""
@@ -55,11 +55,9 @@ class DynamicTorque(Protocol):
 
     @classmethod
     def joints(cls, context: Context) -> tuple[str, ...]:
-        return tuple(
-            joint.name
-            for joint in context.layout.joints
-            if joint.muscles and senses_torque(context, joint) and senses_angle(context, joint)
-        )
+        layout = context.layout
+        sensed = (j for j in layout.joints if layout.senses_torque(j) and layout.senses_angle(j))
+        return tuple(joint.name for joint in sensed if joint.muscles)
 
     def options(self) -> tuple[Option, ...]:
         return (Number("run_s", "Length of a run", 14, 8, 60, "s"),)
@@ -83,11 +81,8 @@ class DynamicTorque(Protocol):
         return (*joint.muscles, *(name for j in sensed for name in (j.angle, j.torque) if name))
 
     def steps(self) -> tuple[Step, ...]:
-        subject, run_s = self.context.subject, self.number("run_s")
-        limits = {
-            joint.name: subject.limits_for(joint.name) if subject else UNKNOWN_JOINT_LIMITS
-            for joint in self.context.layout.joints
-        }
+        context, run_s = self.context, self.number("run_s")
+        limits = {joint.name: context.limits(joint.name) for joint in context.layout.joints}
         # A lock would hide its force from the limb's model, so the wearer holds the other joints.
         middles_deg = {name: sum(limit.range_deg) / 2 for name, limit in limits.items()}
         held = {name: Profile((0.0,), (angle,)) for name, angle in middles_deg.items()}

@@ -51,13 +51,7 @@ def named_trials(
     return [
         Trial(
             recording.name,
-            tuple(
-                replace(
-                    muscle_signal(recording, c),
-                    uneven_times_s=recording.signal(c.name).uneven_times_s,
-                )
-                for c in channels
-            ),
+            tuple(muscle_signal(recording, channel) for channel in channels),
             converted(recording, torque, per, wanted, unit),
             converted(recording, angle, degrees_per, "deg", "deg") if angle else None,
         )

@@ -8,22 +8,19 @@ import numpy as np
 from myostation.calibration.context import EMG_BASIS, Context
 from myostation.calibration.outcome import Outcome, Table
 from myostation.calibration.postures import (
-    cautious_strength_nm,
     fixed_posture,
     lock_instruction,
     motion_name,
     push_instruction,
+    strength_nm,
     usual_muscles,
 )
 from myostation.calibration.protocol import Protocol, Step
 from myostation.calibration.torque import display
-from myostation.calibration.torque.checks import DIRECTIONS
 from myostation.calibration.torque.isometric import IsometricFit, fit_isometric
 from myostation.calibration.torque.model import MODELS
 from myostation.calibration.torque.rig import (
     rig_trial,
-    senses_angle,
-    senses_torque,
     signs_of,
     split_files,
 )
@@ -60,7 +57,7 @@ class IsometricTorque(Protocol):
     @classmethod
     def joints(cls, context: Context) -> tuple[str, ...]:
         joints = context.layout.joints
-        return tuple(j.name for j in joints if j.muscles and senses_torque(context, j))
+        return tuple(j.name for j in joints if j.muscles and context.layout.senses_torque(j))
 
     def options(self) -> tuple[Option, ...]:
         simulated = self.context.layout.origin is Origin.SIMULATED
@@ -88,7 +85,8 @@ class IsometricTorque(Protocol):
             for way, muscles in ((1, joint.positive), (-1, joint.negative)):
                 if not muscles:
                     continue
-                name, peak_nm = motion_name(self.joint, way), way * level * self._strength_nm(way)
+                name = motion_name(self.joint, way)
+                peak_nm = way * level * strength_nm(self.context, self.joint, way)
                 target = Profile(_TIMES_S, tuple(peak_nm * share for share in _SHAPE))
                 cue = Cue(
                     Action.TORQUE, self.joint, way, targets={self.joint: target}, locked_deg=locked
@@ -108,11 +106,6 @@ class IsometricTorque(Protocol):
                 steps.append(step)
         return tuple(steps)
 
-    def _strength_nm(self, way: int) -> float:
-        mvc = self.context.valid("mvc")
-        peaks = mvc.parameters.get("peak_torque_nm", {}).get(self.joint, {}) if mvc else {}
-        return peaks.get(DIRECTIONS[way]) or cautious_strength_nm(self.context, self.joint)
-
     def fit(self, trials: Mapping[str, Recording]) -> Outcome:
         steps = self.steps()
         found = self._trials([trials[step.key] for step in steps])
@@ -130,7 +123,7 @@ class IsometricTorque(Protocol):
     def _trials(self, recordings: Sequence[Recording]) -> list[Trial]:
         """With the angle where they all have it, which then gives θc."""
         joint = self.context.layout.joint(self.joint)
-        angled = senses_angle(self.context, joint) and all(
+        angled = self.context.layout.senses_angle(joint) and all(
             any(s.channel.name == joint.angle and np.isfinite(s.values).any() for s in r.signals)
             for r in recordings
         )

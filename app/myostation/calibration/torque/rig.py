@@ -15,14 +15,6 @@ from myostation.core.units import degrees_per, newton_metres_per
 _FITTED_SHARE = 2 / 3
 
 
-def senses_torque(context: Context, joint: Joint) -> bool:
-    return bool(joint.torque and newton_metres_per(context.layout.channel(joint.torque).unit))
-
-
-def senses_angle(context: Context, joint: Joint) -> bool:
-    return bool(joint.angle and degrees_per(context.layout.channel(joint.angle).unit))
-
-
 def signs_of(joint: Joint) -> list[int]:
     return [1] * len(joint.positive) + [-1] * len(joint.negative)
 

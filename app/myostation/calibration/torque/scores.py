@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from myostation.calibration.outcome import Finding
-from myostation.calibration.torque.checks import DIRECTIONS
+from myostation.calibration.postures import DIRECTIONS
 from myostation.calibration.torque.model import Dynamic, Isometric, predict
 from myostation.calibration.torque.trial import Trial, motion
 from myostation.core.calibration import Grade

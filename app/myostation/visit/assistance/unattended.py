@@ -1,19 +1,17 @@
 """A whole visit on a virtual rig, with no operator: the calibrations, then the assistance test."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from myostation.calibration.context import Context
-from myostation.calibration.emg import amount
-from myostation.calibration.mvc import TRIALS, Mvc
-from myostation.calibration.outcome import Outcome, Table
+from myostation.calibration.mvc import Mvc
+from myostation.calibration.outcome import Outcome
 from myostation.calibration.protocol import Control, Protocol, Step
 from myostation.calibration.registry import PROTOCOLS, title_of
 from myostation.control.registry import CONTROLLERS
 from myostation.core.errors import InputError, MyoStationError
 from myostation.core.options import Settings
-from myostation.core.recording import Recording
 from myostation.core.subject import Subject
 from myostation.devices.registry import split_source
 from myostation.devices.rig import Rig
@@ -52,24 +50,7 @@ class _BriefMvc(Mvc):
 class _SingleMvc(_BriefMvc):
     """One effort each way, for a rig of many joints. A virtual wearer's efforts vary by 2 %."""
 
-    def steps(self) -> tuple[Step, ...]:
-        firsts = super().steps()[::TRIALS]
-        return tuple(replace(step, title=step.title.rpartition(",")[0]) for step in firsts)
-
-    def fit(self, trials: Mapping[str, Recording]) -> Outcome:
-        """Each effort fills its position's places, or the mean would take in quiet peaks."""
-        keys = [step.key for step in super().steps()]
-        outcome = super().fit({key: trials[keys[i - i % TRIALS]] for i, key in enumerate(keys)})
-        levels, muscles = outcome.parameters["mvc"], self.context.layout.muscles
-        rows = tuple((m.name, amount(levels[m.name], m.unit)) for m in muscles)
-        return replace(
-            outcome,
-            method=f"The highest envelope peak, averaged over {self.number('hold_s'):g} s",
-            scores={},
-            summary="One effort each way, so their agreement is not known.",
-            figures=(),
-            tables=(Table(("Muscle", "MVC"), rows), *outcome.tables[1:]),
-        )
+    efforts = 1
 
 
 def brief_protocol(context: Context, key: str) -> Protocol:
