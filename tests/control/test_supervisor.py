@@ -131,3 +131,17 @@ def test_a_command_that_cannot_be_written_is_a_fault():
     motor.command = refuse
     supervisor.step(asking(1.0), WEARER, 0.01)
     assert (supervisor.fault, motor.enabled) == ("The port is gone.", False)
+
+
+@pytest.mark.parametrize("error", [DeviceError, OSError])
+def test_an_arming_that_fails_half_way_leaves_nothing_enabled(error):
+    supervisor, motor, _ = supervisor_in("idle")
+
+    def fail(outputs):
+        motor.enabled = True
+        raise error("The second device did not answer.")
+
+    motor.enable = fail
+    with pytest.raises(error):
+        supervisor.arm(OUTPUTS, [])
+    assert (supervisor.state, motor.enabled) == (State.IDLE, False)

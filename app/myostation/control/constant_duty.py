@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from myostation.calibration.context import Context
 from myostation.calibration.valves import SETTLE_S, TOP_DEG
-from myostation.control.controller import Controller, WearerState
-from myostation.core.layout import Joint
+from myostation.control.controller import Mechanical, WearerState
 from myostation.core.options import Number, Settings
 from myostation.core.outputs import Mode
 
@@ -16,7 +15,7 @@ _LOWERING_DEG_PER_S = 45.0
 """Venting fades as the fall nears this speed."""
 
 
-class ConstantDuty(Controller):
+class ConstantDuty(Mechanical):
     name = "constant-duty"
     title = "Valve test"
     summary = "The pneumatic muscle lifts the relaxed limb once, and lowers it."
@@ -32,14 +31,6 @@ class ConstantDuty(Controller):
         super().__init__(context, settings)
         self._joints = self.joints(context)
         self.begin()
-
-    @classmethod
-    def joints(cls, context: Context) -> tuple[Joint, ...]:
-        return tuple(j for j in context.layout.joints if context.layout.output(j, Mode.DUTY))
-
-    @classmethod
-    def muscles(cls, context: Context) -> tuple[str, ...]:
-        return ()
 
     @classmethod
     def needs(cls, context: Context, settings: Settings) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from myostation.core.joint_state import JointState
 from myostation.core.layout import Joint
 from myostation.core.options import Option, Settings, complete
 from myostation.core.outputs import Mode
-from myostation.core.subject import UNKNOWN_JOINT_LIMITS, Limits
+from myostation.core.subject import Limits
 
 
 @dataclass(slots=True)
@@ -70,8 +70,7 @@ class Controller(ABC):
 
     def limits(self, joint: str) -> Limits:
         """The wearer's present limits, which may change while it runs."""
-        subject = self.context.subject
-        return subject.limits_for(joint) if subject else UNKNOWN_JOINT_LIMITS
+        return self.context.limits(joint)
 
     def begin(self) -> None:  # noqa: B027
         """The operator has pressed Start."""
@@ -99,16 +98,3 @@ class Mechanical(Controller):
     @classmethod
     def muscles(cls, context: Context) -> tuple[str, ...]:
         return ()
-
-
-class Eased:
-    """A setting that glides to each new value, so that turning a knob causes no jump."""
-
-    TIME_CONSTANT_S = 0.3
-
-    def __init__(self, value: float) -> None:
-        self.value = value
-
-    def towards(self, target: float, dt_s: float) -> float:
-        self.value += (target - self.value) * dt_s / (self.TIME_CONSTANT_S + dt_s)
-        return self.value

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
-from myostation.control.controller import Eased
+from myostation.control.feedback import Lag
 from myostation.core.options import Number, Option, Settings
+
+GLIDE_S = 0.3
+"""The time constant with which a setting moves, so that turning a knob causes no jump."""
 
 
 class Dials:
@@ -11,12 +14,12 @@ class Dials:
 
     def __init__(self, options: Sequence[Option], settings: Settings) -> None:
         self._options = options
-        self._eased = {key: Eased(value) for key, value in self._targets(settings).items()}
+        self._eased = {key: Lag(GLIDE_S, value) for key, value in self._targets(settings).items()}
 
     def turn(self, settings: Settings, dt_s: float) -> None:
         for key, target in self._targets(settings).items():
             eased = self._eased[key]
-            if abs(eased.towards(target, dt_s) - target) < 1e-5:
+            if abs(eased.follow(target, dt_s) - target) < 1e-5:
                 eased.value = target
 
     def __getitem__(self, key: str) -> float:

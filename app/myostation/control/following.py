@@ -7,6 +7,7 @@ about 60 l/min. They have not been tried on hardware.
 import math
 
 from myostation.calibration.exertion.duty import IDLE_DUTY, MAX_NET_DUTY
+from myostation.control.feedback import bounded
 from myostation.core.joint_state import JointState
 
 _EFFORT_NM = 6.5
@@ -27,10 +28,6 @@ _DEAD_ZONE_STEP = 13.0
 _CEILING_DUTY_PER_NM = 10.0
 _ENGAGE_S, _PATIENCE_S, _RELEASE_S = 0.1, 3.0, 1.0
 """Lowering a load takes no effort, so only a longer rest means that the wearer has let go."""
-
-
-def _clamp(value: float, most: float) -> float:
-    return min(max(value, -most), most)
 
 
 class Following:
@@ -59,10 +56,10 @@ class Following:
             - _DUTY_PER_DEG_PER_S2 * acceleration
         )
         duty = min(duty, _CEILING_DUTY_PER_NM * (support_nm - torque_nm))
-        duty += _clamp(2 * duty, _DEAD_ZONE_STEP)
+        duty += bounded(2 * duty, _DEAD_ZONE_STEP)
         # Once the wearer has let go, nothing inflates, and the dead zone must trap no air.
         duty = min(duty - IDLE_DUTY * (1 - engaged), engaged * MAX_NET_DUTY)
-        return _clamp(duty, MAX_NET_DUTY)
+        return bounded(duty, MAX_NET_DUTY)
 
     def _engagement(self, net_duty: float, dt_s: float) -> float:
         """From 0 for a wearer who has let go, to 1 for one who is at work."""

@@ -9,7 +9,9 @@ import numpy as np
 from myostation.calibration.context import Context
 from myostation.calibration.fuzzy import binding
 from myostation.calibration.fuzzy.network import Inputs, Network, Response
-from myostation.control.controller import Controller, Eased, WearerState
+from myostation.control.controller import Controller, WearerState
+from myostation.control.dials import GLIDE_S
+from myostation.control.feedback import Lag
 from myostation.core.joint_state import JointState
 from myostation.core.layout import Joint
 from myostation.core.options import Number, Settings
@@ -89,14 +91,14 @@ class FuzzyNeuro(Controller):
         self._set_strengths_nm = binding.strengths_nm(self.context, self._network, otherwise_nm)
 
     def begin(self) -> None:
-        self._gain, self._friction = Eased(self._set_gain), Eased(self._set_friction)
+        self._gain, self._friction = Lag(GLIDE_S, self._set_gain), Lag(GLIDE_S, self._set_friction)
         self._strengths_nm = self._set_strengths_nm.copy()
         self._pushes = np.zeros(len(self._network.joints))
 
     def step(self, state: WearerState, dt_s: float) -> Mapping[str, float]:
-        gain = self._gain.towards(self._set_gain, dt_s)
-        friction = self._friction.towards(self._set_friction, dt_s)
-        easing = dt_s / (Eased.TIME_CONSTANT_S + dt_s)
+        gain = self._gain.follow(self._set_gain, dt_s)
+        friction = self._friction.follow(self._set_friction, dt_s)
+        easing = dt_s / (GLIDE_S + dt_s)
         self._strengths_nm += easing * (self._set_strengths_nm - self._strengths_nm)
         positive_nm, negative_nm = self._strengths_nm
         mean_nm = (positive_nm + negative_nm) / 2

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from myostation.biomechanics.elasticity import straightest_knee_deg
 from myostation.calibration.limb.model import LimbModel
 from myostation.calibration.limb.stride import STRIDES
-from myostation.control.controller import Eased
-from myostation.control.feedback import bounded
+from myostation.control.dials import GLIDE_S
+from myostation.control.feedback import Lag, bounded
 from myostation.core.easing import Motion, blend
 from myostation.core.joint_state import JointState
 from myostation.core.subject import Limits
@@ -36,19 +37,22 @@ class _Stride:
         waves = [self._wave(math.tau * i / 100) for i in range(100)]
         self._low, self._high = min(w[0] for w in waves), max(w[0] for w in waves)
         self._steepest = max(abs(w[1]) for w in waves)
-        self._size, self._centre = Eased(math.nan), Eased(math.nan)
+        self._size, self._centre = Lag(GLIDE_S), Lag(GLIDE_S)
 
-    def fit(self, limits: Limits, size: float, dt_s: float) -> float:
+    @property
+    def highest_deg(self) -> float:
+        return self._centre.value + self._size.value * self._high
+
+    def fit(self, limits: Limits, ceiling_deg: float, size: float, dt_s: float) -> float:
         """Returns the fastest pace that the speed limit allows, in rad/s."""
         low, high = limits.range_deg
         margin = min(_RANGE_MARGIN_DEG, (high - low) / 2)
         low, high = low + margin, high - margin
+        high = max(min(high, ceiling_deg), low)
         size = min(size, (high - low) / (self._high - self._low))
         centre = min(max(self._mean_deg, low - size * self._low), high - size * self._high)
-        if math.isnan(self._size.value):
-            self._size.value, self._centre.value = size, centre
-        self._centre.towards(centre, dt_s)
-        steepest = self._size.towards(size, dt_s) * self._steepest
+        self._centre.follow(centre, dt_s)
+        steepest = self._size.follow(size, dt_s) * self._steepest
         return _SPEED_SHARE * limits.speed_deg_per_s / max(steepest, 1e-6)
 
     def at(self, phase: float, pace: float) -> Motion:
@@ -84,8 +88,14 @@ class GaitGuide:
         """The share of the model's torque that the robot gives."""
 
     def advance(self, limits: Sequence[Limits], stride_s: float, size: float, dt_s: float) -> None:
-        paces = [s.fit(most, size, dt_s) for s, most in zip(self._strides, limits, strict=True)]
-        self._pace = min(math.tau / stride_s, *paces)
+        self._pace = math.tau / stride_s
+        # A seated knee, or a hip whose range is all in flexion, leaves the hamstrings little slack.
+        hip_deg = self._model.wearer.held_deg.get("hip", 0.0)
+        for name, stride, most in zip(self._model.joints, self._strides, limits, strict=True):
+            ceiling_deg = straightest_knee_deg(math.ceil(hip_deg)) if name == "knee" else math.inf
+            self._pace = min(self._pace, stride.fit(most, ceiling_deg, size, dt_s))
+            if name == "hip":
+                hip_deg = stride.highest_deg
         self._phase += self._pace * dt_s
         self._time_s += dt_s
 

@@ -11,7 +11,9 @@ from typing import Any
 from myostation.calibration.context import Context
 from myostation.calibration.exertion.duty import MAX_NET_DUTY
 from myostation.calibration.exertion.live import JointExertion
-from myostation.control.controller import Controller, Eased, WearerState
+from myostation.control.controller import Controller, WearerState
+from myostation.control.dials import GLIDE_S
+from myostation.control.feedback import Lag
 from myostation.control.following import Following
 from myostation.core.errors import SafetyError
 from myostation.core.layout import Joint
@@ -81,7 +83,8 @@ class Pneumatic(Controller):
 
     def begin(self) -> None:
         self._laws = {joint.name: Following() for joint in self._joints}
-        self._eased = [Eased(value) for value in self._set_values()]
+        # Half the usual pace, as the two laws may ask for opposite ends of the duty range.
+        self._eased = [Lag(2 * GLIDE_S, value) for value in self._set_values()]
         for exertion in self._maps.values():
             exertion.reset()
 
@@ -89,9 +92,8 @@ class Pneumatic(Controller):
         return {"net_duty": dict(self._net_duties)}
 
     def step(self, state: WearerState, dt_s: float) -> Mapping[str, float]:
-        # Half the usual pace, as the two laws may ask for opposite ends of the duty range.
         gain, support_nm, following = (
-            eased.towards(value, dt_s / 2)
+            eased.follow(value, dt_s)
             for eased, value in zip(self._eased, self._set_values(), strict=True)
         )
         duties = {}
@@ -112,8 +114,6 @@ class Pneumatic(Controller):
         return duties
 
     def _set_values(self) -> tuple[float, float, float]:
-        rate, following = (
-            float(self.settings["assist_percent"]),
-            self.settings["law"] == "following",
-        )
+        rate = float(self.settings["assist_percent"])
+        following = self.settings["law"] == "following"
         return rate / (100 - rate), float(self.settings["support_nm"]), float(following)

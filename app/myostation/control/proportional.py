@@ -11,7 +11,6 @@ from myostation.control.feedback import DriveLoss, Lag, Spring, bounded
 from myostation.control.muscle_models import FittedModel, MvcModel
 from myostation.core.layout import Joint
 from myostation.core.options import Choice, Number, Settings
-from myostation.core.units import newton_metres_per
 
 BASIC, ADVANCED = "basic", "advanced"
 PROMPT, FITTED, MVC = "prompt", "fitted", "mvc"
@@ -145,8 +144,8 @@ class Proportional(Controller):
     @classmethod
     def _with_sensors(cls, context: Context) -> tuple[str, ...]:
         layout = context.layout
-        driven = (j for j in cls.joints(context) if j.torque and layout.output(j, cls.mode))
-        return tuple(j.name for j in driven if newton_metres_per(layout.channel(j.torque).unit))
+        driven = (j for j in cls.joints(context) if layout.output(j, cls.mode))
+        return tuple(j.name for j in driven if layout.senses_torque(j))
 
     def begin(self) -> None:
         self._dials = Dials(self.options, self.settings)

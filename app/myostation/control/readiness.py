@@ -7,7 +7,6 @@ from myostation.calibration.registry import title_of
 from myostation.control.controller import Controller
 from myostation.core.options import Settings
 from myostation.core.outputs import Output
-from myostation.core.units import degrees_per
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +53,7 @@ def rig_check(controller: type[Controller], context: Context) -> Check:
         angle = layout.joint(name).angle
         if not angle:
             return Check(False, f"The {name} has no angle sensor, so its range cannot be kept.")
-        if degrees_per(layout.channel(angle).unit) is None:
+        if not layout.senses_angle(layout.joint(name)):
             return Check(False, f"Say whether {angle} is in deg or rad, under Channels on Signals.")
     states = ", ".join(dict.fromkeys(o.safe_state.replace("-", " ") for o in outputs.values()))
     return Check(True, f"Safe state is known ({states})")

@@ -60,7 +60,8 @@ class Supervisor:
             raise SafetyError(f"Cannot arm. {obstacles[0]}")
         try:
             self._actuators.enable([output.name for output in outputs.values()])
-        except DeviceError:
+        except BaseException:
+            # One device of several may be enabled already.
             self._actuators.make_safe()
             raise
         self.end_dry_run("The dry run ended on arming.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from myostation.calibration.context import Context
 from myostation.calibration.drive import Drive, JointDrive
-from myostation.control.controller import Controller, WearerState
+from myostation.control.controller import Mechanical, WearerState
 from myostation.core.easing import Motion, blend
 from myostation.core.errors import SafetyError
 from myostation.core.joint_state import JointState
@@ -32,8 +32,8 @@ _REST_TIME_CONSTANT_S = 1.0
 class _Servo:
     """One joint's way from where it is, along the path, and back to where it hung."""
 
-    def __init__(self, name: str, drive: Drive, limits: Limits) -> None:
-        self.name, self._drive, self._limits = name, drive, limits
+    def __init__(self, name: str, drive: Drive) -> None:
+        self.name, self._drive = name, drive
         self.plan: JointDrive = drive.joints[name]
         self._times_s = np.array(self.plan.path_deg.times_s, dtype=float)
         angles = np.array(self.plan.path_deg.values, dtype=float)
@@ -74,13 +74,13 @@ class _Servo:
         damper_nm = self.plan.damping_nm_s_per_deg * (velocity - joint.velocity_deg_per_s)
         return grip * (spring_nm + self._trim_nm) + damper_nm
 
-    def check(self, joint: JointState, feedback_nm: float, dt_s: float) -> None:
-        if abs(joint.velocity_deg_per_s) > 1.5 * self._limits.speed_deg_per_s:
+    def check(self, joint: JointState, feedback_nm: float, limits: Limits, dt_s: float) -> None:
+        if abs(joint.velocity_deg_per_s) > 1.5 * limits.speed_deg_per_s:
             raise SafetyError(
                 f"The {self.name} moved much faster than planned. Check that the limb is relaxed, "
                 "and that the masses of the subject and the robot are right."
             )
-        strained = self._lagging or abs(feedback_nm) > MAX_FEEDBACK_SHARE * self._limits.torque_nm
+        strained = self._lagging or abs(feedback_nm) > MAX_FEEDBACK_SHARE * limits.torque_nm
         self._strained_s = self._strained_s + dt_s if strained else max(self._strained_s - dt_s, 0)
         if self._strained_s > _PATIENCE_S:
             raise SafetyError(
@@ -89,7 +89,7 @@ class _Servo:
             )
 
 
-class Tracking(Controller):
+class Tracking(Mechanical):
     name = "tracking"
     title = "Passive motion"
     summary = "The robot moves the relaxed limb along a planned path."
@@ -97,22 +97,14 @@ class Tracking(Controller):
 
     def __init__(self, context: Context, settings: Settings) -> None:
         super().__init__(context, settings)
-        drive, subject = context.drive, context.subject
-        self._servos = (
-            [_Servo(name, drive, subject.limits_for(name)) for name in drive.joints]
-            if drive and subject
-            else []
-        )
+        drive = context.drive
+        self._servos = [_Servo(name, drive) for name in drive.joints] if drive else []
         self._time_s = 0.0
 
     @classmethod
     def joints(cls, context: Context) -> tuple[Joint, ...]:
         driven = context.drive.joints if context.drive else {}
         return tuple(joint for joint in context.layout.joints if joint.name in driven)
-
-    @classmethod
-    def muscles(cls, context: Context) -> tuple[str, ...]:
-        return ()
 
     @classmethod
     def needs(cls, context: Context, settings: Settings) -> tuple[str, ...]:
@@ -143,9 +135,10 @@ class Tracking(Controller):
         ahead = self._feed_forward_nm(drive)
         wanted = {}
         for servo in self._servos:
-            shared = sum(share * own[other] for other, share in servo.plan.coupling.items())
-            servo.check(state.joints[servo.name], own[servo.name] + shared, dt_s)
-            wanted[servo.name] = grip * ahead.get(servo.name, 0.0) + own[servo.name] + shared
+            name, coupling = servo.name, servo.plan.coupling
+            feedback_nm = own[name] + sum(share * own[other] for other, share in coupling.items())
+            servo.check(state.joints[name], feedback_nm, self.limits(name), dt_s)
+            wanted[name] = grip * ahead.get(name, 0.0) + feedback_nm
         return wanted
 
     def _feed_forward_nm(self, drive: Drive) -> dict[str, float]:
