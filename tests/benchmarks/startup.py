@@ -11,23 +11,32 @@ from tests.benchmarks._measure import HEADING, environment, machine, row, verdic
 HEAVY = ("PySide6", "pyqtgraph", "scipy")
 # Usable: the event loop has painted the window, and is free for the next event.
 _REPORT_WHEN_USABLE = """
-import os, time
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
+import os, sys, time
 
-def report():
-    shown = [window for window in QApplication.topLevelWindows() if window.isExposed()]
-    if not shown:
-        return QTimer.singleShot(1, report)
-    QApplication.processEvents()
-    print(time.process_time(), flush=True)
-    os._exit(0)
+class Watcher:
+    # The program itself must import Qt, since the order of imports changes their cost.
+    def find_spec(self, name, *_):
+        if name != "pyqtgraph":
+            return
+        from PySide6.QtCore import QTimer
+        from PySide6.QtWidgets import QApplication
 
-run = QApplication.exec
-QApplication.exec = lambda *_: (QTimer.singleShot(0, report), run())
+        def report():
+            if not any(window.isExposed() for window in QApplication.topLevelWindows()):
+                return QTimer.singleShot(1, report)
+            QApplication.processEvents()
+            print(time.process_time(), flush=True)
+            os._exit(0)
+
+        run = QApplication.exec
+        QApplication.exec = lambda *_: (QTimer.singleShot(0, report), run())
+
+sys.meta_path.insert(0, Watcher())
 """
+# In the quicker order.
 _BARE = """
-import pyqtgraph, scipy.signal
+import scipy.signal, pyqtgraph
+from PySide6.QtWidgets import QApplication
 app = QApplication([])
 window = pyqtgraph.PlotWidget()
 window.resize(1360, 820)

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import signal
 
+from myostation.core import scipy
 from myostation.core.channels import Channel, FloatArray, Kind
 from myostation.core.errors import FormatError, InputError
 from myostation.signals.chains import Chain
@@ -177,7 +177,7 @@ class _Muscles:
 
     def _power(self, samples: FloatArray) -> FloatArray:
         """A window with a gap comes out as NaN, and adds nothing."""
-        _, power = signal.periodogram(self._cut(samples), self._rate_hz, "hann", axis=1)
+        _, power = scipy.signal.periodogram(self._cut(samples), self._rate_hz, "hann", axis=1)
         return np.nansum(power, axis=0)
 
     def values(self, i: int, mvc: float) -> dict[str, float]:

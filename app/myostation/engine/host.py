@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
 
+from myostation.core import scipy
 from myostation.core.clock import SystemClock
 from myostation.core.errors import DeviceError, MyoStationError
 from myostation.core.log import log_path, start_logging
@@ -138,6 +139,7 @@ def run(rig: Rig, pipe: Connection, cells: MutableSequence[int], share_samples: 
     start_logging()
     ask_for_promptness()
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    scipy.load()
     # A full collection over scipy's objects would stall the loop for tens of milliseconds.
     gc.freeze()
     _Host(pipe, share_samples).serve(rig, Signals(cells))

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from myostation.core import scipy
 from myostation.core.errors import MyoStationError
 
 Progress = Callable[..., None]
@@ -60,6 +61,8 @@ class Task:
     def _run(self, work: Callable[[Progress], Any]) -> None:
         try:
             self._result = work(self._progress)
+            # Whatever takes the result may use it, and would hold the window while it loads.
+            scipy.load()
         except Exception as error:
             if not isinstance(error, MyoStationError | Cancelled):
                 logging.getLogger(__name__).exception("%s failed", self.title)

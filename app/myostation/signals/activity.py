@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
+from myostation.core import scipy
 from myostation.core.channels import BoolArray, FloatArray
 from myostation.core.errors import InputError
 from myostation.signals.chains import Chain
@@ -43,7 +43,9 @@ def rest_threshold(rest: FloatArray, sds: float = THRESHOLD_SDS) -> float:
 
 
 def _share(above: BoolArray, rate_hz: float) -> FloatArray:
-    return ndimage.uniform_filter1d(above.astype(np.float64), max(1, round(_WINDOW_S * rate_hz)))
+    return scipy.ndimage.uniform_filter1d(
+        above.astype(np.float64), max(1, round(_WINDOW_S * rate_hz))
+    )
 
 
 def sustained(above: BoolArray, rate_hz: float, is_envelope: bool) -> BoolArray:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, signal
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.core.errors import InputError
 
@@ -23,7 +23,7 @@ class ArFit:
 
     def density(self, hz: FloatArray, rate_hz: float) -> FloatArray:
         """The model's one-sided power spectrum."""
-        _, response = signal.freqz(1.0, [1.0, *self.coefficients], hz, fs=rate_hz)
+        _, response = scipy.signal.freqz(1.0, [1.0, *self.coefficients], hz, fs=rate_hz)
         return 2 * self.noise_variance / rate_hz * np.abs(response) ** 2
 
 
@@ -47,7 +47,7 @@ def yule_walker(values: FloatArray, order: int = 4) -> ArFit:
     centred = _centred(values, order)
     count, filled = np.isfinite(centred).sum(), np.nan_to_num(centred)
     lags = np.array([filled[k:] @ filled[: len(filled) - k] for k in range(order + 1)]) / count
-    coefficients = linalg.solve_toeplitz(lags[:-1], -lags[1:])
+    coefficients = scipy.linalg.solve_toeplitz(lags[:-1], -lags[1:])
     return ArFit(coefficients, float(lags[0] + coefficients @ lags[1:]))
 
 
@@ -81,7 +81,7 @@ def burg_of_windows(lags: FloatArray, heads: FloatArray, tails: FloatArray) -> F
     polynomial[0] = 1.0
     for m in range(1, order + 1):
         a = polynomial[: m + 1]
-        weighted = np.einsum("ijw,jw->iw", lags[linalg.toeplitz(np.arange(m + 1))], a)
+        weighted = np.einsum("ijw,jw->iw", lags[scipy.linalg.toeplitz(np.arange(m + 1))], a)
         cross, energy = (weighted * a[::-1]).sum(axis=0), 2 * (weighted * a).sum(axis=0)
         for n in range(m):
             one = np.einsum("iw,iew->ew", a[: n + 1], ends[n::-1])

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray, Kind
 from myostation.signals import filters
 from myostation.signals.bulk import by_channel, in_parallel
@@ -25,7 +25,7 @@ def _smoothing(chain: Chain, rate_hz: float) -> tuple[FloatArray, tuple[str, ...
         return np.full(count, 1 / count), ()
     if chain.smoothing is Smoothing.FIR:
         cutoff_hz, notes = filters.fit_edge("low-pass", chain.smoothing_hz, rate_hz)
-        return signal.firwin(2 * round(rate_hz / cutoff_hz) + 1, cutoff_hz, fs=rate_hz), notes
+        return scipy.signal.firwin(2 * round(rate_hz / cutoff_hz) + 1, cutoff_hz, fs=rate_hz), notes
     designer = filters.damped_low_pass if chain.smoothing is Smoothing.DAMPED else filters.low_pass
     design = designer(chain.smoothing_hz, chain.smoothing_order, rate_hz)
     return design.sos, design.notes
@@ -80,11 +80,15 @@ def _delay_s(chain: Chain, rate_hz: float, mains_hz: float, raw: bool) -> float:
     if raw:
         # White noise that is switched on leaves a filter with a variance of Σh² so far.
         sos = filters.conditioning(chain, rate_hz, mains_hz).sos
-        response = signal.sosfilt(sos, signal.unit_impulse(round(rate_hz)))
+        response = scipy.signal.sosfilt(sos, scipy.signal.unit_impulse(round(rate_hz)))
         variance = np.cumsum(response**2)
         level[: len(variance)] = np.sqrt(variance / variance[-1])
     level = _detect(chain, level)
-    level = signal.convolve(level, weights) if weights.ndim == 1 else signal.sosfilt(weights, level)
+    level = (
+        scipy.signal.convolve(level, weights)
+        if weights.ndim == 1
+        else scipy.signal.sosfilt(weights, level)
+    )
     return float(np.argmax(_amplitude(chain, level) >= 0.5) / rate_hz)
 
 
@@ -156,7 +160,7 @@ def _zero_phase(
         _detect(chain, row, row)
         if weights.ndim == 1:
             padded = np.pad(row, (len(weights) // 2, (len(weights) - 1) // 2), mode="symmetric")
-            row[:] = signal.oaconvolve(padded, weights, "valid")
+            row[:] = scipy.signal.oaconvolve(padded, weights, "valid")
         else:
             filter_both_ways(weights, row, round(rate_hz), "even")
         _amplitude(chain, row, row)

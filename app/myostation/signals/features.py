@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.core.errors import InputError
 from myostation.signals.autoregression import burg_of_windows
@@ -129,7 +129,7 @@ def _frequencies(row: FloatArray, size: int, step: int) -> tuple[FloatArray, Flo
     bins = size // 2 + 1
     groups = -(-bins // _BINS_IN_GROUP)
     power = np.zeros((len(windows), groups * _BINS_IN_GROUP), np.float32)
-    np.abs(fft.rfft(windows), out=power[:, :bins])
+    np.abs(scipy.fft.rfft(windows), out=power[:, :bins])
     power *= power
     power[:, 0] = 0
     if size % 2 == 0:

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.core.errors import InputError
 from myostation.signals.chains import Chain
@@ -48,14 +48,14 @@ def band_pass(low_hz: float, high_hz: float, order: int, rate_hz: float) -> Desi
     if notes and low_hz > 0.6 * high_hz:
         notes += (_moved("lower edge", low_hz, high_hz / 2, rate_hz),)
         low_hz = high_hz / 2
-    sos = signal.butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
+    sos = scipy.signal.butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
     return Design(sos, notes)
 
 
 def low_pass(cutoff_hz: float, order: int, rate_hz: float) -> Design:
     """Butterworth."""
     cutoff_hz, notes = fit_edge("low-pass", cutoff_hz, rate_hz)
-    return Design(signal.butter(order, cutoff_hz, fs=rate_hz, output="sos"), notes)
+    return Design(scipy.signal.butter(order, cutoff_hz, fs=rate_hz, output="sos"), notes)
 
 
 def damped_low_pass(pole_hz: float, order: int, rate_hz: float) -> Design:
@@ -71,7 +71,7 @@ def mains_notch(mains_hz: float, harmonics: int, rate_hz: float) -> Design:
     if not 10 <= mains_hz <= 400:
         raise InputError(f"The mains frequency cannot be {mains_hz:g} Hz. Choose 50 or 60 Hz.")
     sections = [
-        np.concatenate(signal.iirnotch(hz, hz / _NOTCH_WIDTH_HZ, fs=rate_hz))
+        np.concatenate(scipy.signal.iirnotch(hz, hz / _NOTCH_WIDTH_HZ, fs=rate_hz))
         for hz in mains_hz * np.arange(1, harmonics + 1)
         if hz + _NOTCH_WIDTH_HZ / 2 < rate_hz / 2
     ]
@@ -85,7 +85,7 @@ def conditioning(chain: Chain, rate_hz: float, mains_hz: float) -> Design:
     """What comes before the detector. With no band, a slow high-pass tracks the mean."""
     if chain.band_hz is None:
         edge_hz, notes = fit_edge("high-pass", _MEAN_TRACKING_HZ, rate_hz)
-        band = Design(signal.butter(1, edge_hz, "highpass", fs=rate_hz, output="sos"), notes)
+        band = Design(scipy.signal.butter(1, edge_hz, "highpass", fs=rate_hz, output="sos"), notes)
     else:
         band = band_pass(*chain.band_hz, chain.band_order, rate_hz)
     if not chain.notch:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, signal, stats
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.core.errors import InputError
 from myostation.signals.activity import runs
@@ -94,7 +94,7 @@ def _bridged(values: FloatArray, rate_hz: float) -> tuple[FloatArray, FloatArray
 def cycles_from_force(force: FloatArray, rate_hz: float, start_s: float = 0.0) -> Cycles:
     """From the vertical force under one foot, in any unit and of either sign."""
     load, lost_s = _bridged(force, rate_hz)
-    load = ndimage.median_filter(load, 2 * round(0.005 * rate_hz) + 1)
+    load = scipy.ndimage.median_filter(load, 2 * round(0.005 * rate_hz) + 1)
     low, high = np.percentile(load, [1, 99])
     load = load if abs(high) >= abs(low) else -load
     unloaded, peak = np.percentile(load, [10, 99])
@@ -121,11 +121,11 @@ def cycles_from_angle(
     if joint not in LANDMARKS:
         raise InputError(f"The joint must be one of {', '.join(LANDMARKS)}, not {joint}.")
     filled, lost_s = _bridged(angle, rate_hz)
-    smooth = ndimage.gaussian_filter1d(filled, _SMOOTHING_S * rate_hz)
+    smooth = scipy.ndimage.gaussian_filter1d(filled, _SMOOTHING_S * rate_hz)
     period = _period(smooth, rate_hz)
     trace = _peaking(smooth, joint)
     low, high = np.percentile(trace, [2, 98])
-    marks, _ = signal.find_peaks(trace, prominence=0.4 * (high - low), distance=0.6 * period)
+    marks, _ = scipy.signal.find_peaks(trace, prominence=0.4 * (high - low), distance=0.6 * period)
     if len(marks) < 2:
         raise _no_strides()
     share = LANDMARKS[joint][1] / 100
@@ -138,9 +138,11 @@ def cycles_from_angle(
 
 def _period(angle: FloatArray, rate_hz: float) -> float:
     """A stride's length in samples: the first lag at which the angle is much like itself."""
-    centred = signal.detrend(angle)
-    alike = signal.correlate(centred, centred, method="fft")[len(angle) - 1 :]
-    lags, _ = signal.find_peaks(alike[: round(_STRIDE_S[1] * rate_hz)], _LEAST_RHYTHM * alike[0])
+    centred = scipy.signal.detrend(angle)
+    alike = scipy.signal.correlate(centred, centred, method="fft")[len(angle) - 1 :]
+    lags, _ = scipy.signal.find_peaks(
+        alike[: round(_STRIDE_S[1] * rate_hz)], _LEAST_RHYTHM * alike[0]
+    )
     lags = lags[lags >= _STRIDE_S[0] * rate_hz]
     if not len(lags):
         raise _no_strides()
@@ -155,8 +157,8 @@ def _peaking(angle: FloatArray, joint: str) -> FloatArray:
     """
     speed = np.gradient(angle)
     if joint == "knee":
-        return angle if stats.skew(angle) >= 0 else -angle
-    sign = 1.0 if stats.skew(speed) >= 0 else -1.0
+        return angle if scipy.stats.skew(angle) >= 0 else -angle
+    sign = 1.0 if scipy.stats.skew(speed) >= 0 else -1.0
     return -sign * angle if joint == "hip" else sign * speed
 
 

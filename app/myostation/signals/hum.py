@@ -1,8 +1,8 @@
 """Removes mains hum without the ringing by which a notch lengthens a strong burst."""
 
 import numpy as np
-from scipy import ndimage
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 
 _LEVEL_S = 0.1
@@ -22,7 +22,7 @@ def without_hum(values: FloatArray, rate_hz: float, mains_hz: float, harmonics: 
 
     def smooth(series: FloatArray, span_s: float) -> FloatArray:
         size = 2 * round(span_s * rate_hz / 2) + 1
-        return ndimage.uniform_filter1d(ndimage.uniform_filter1d(series, size), size)
+        return scipy.ndimage.uniform_filter1d(scipy.ndimage.uniform_filter1d(series, size), size)
 
     turn = np.exp(2j * np.pi * mains_hz / rate_hz * np.arange(len(values)))
     for _ in range(_PASSES):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, signal, stats
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.core.errors import InputError
 
@@ -39,18 +39,22 @@ def welch(values: FloatArray, rate_hz: float, segment_s: float = 0.5) -> Spectru
     size = min(len(values), max(round(segment_s * rate_hz), _FEWEST_SAMPLES))
     if size < _FEWEST_SAMPLES:
         raise InputError(f"A spectrum needs {_FEWEST_SAMPLES} samples. Select a longer region.")
-    taper = signal.get_window("hann", size)
+    taper = scipy.signal.get_window("hann", size)
     segments = sliding_window_view(values, size)[:: size - size // 2]
     power, count, batch = np.zeros(size // 2 + 1), 0, max(1, _SAMPLES_AT_ONCE // size)
     for start in range(0, len(segments), batch):
         part = segments[start : start + batch]
         part = part[np.isfinite(part).all(axis=1)]
-        power += (np.abs(fft.rfft((part - part.mean(axis=1)[:, None]) * taper)) ** 2).sum(axis=0)
+        power += (np.abs(scipy.fft.rfft((part - part.mean(axis=1)[:, None]) * taper)) ** 2).sum(
+            axis=0
+        )
         count += len(part)
     if not count:
         raise InputError("Every segment has lost samples. Shorten it, or select another region.")
     power[1 : (size + 1) // 2] *= 2
-    return Spectrum(fft.rfftfreq(size, 1 / rate_hz), power / (count * rate_hz * (taper @ taper)))
+    return Spectrum(
+        scipy.fft.rfftfreq(size, 1 / rate_hz), power / (count * rate_hz * (taper @ taper))
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +105,6 @@ def fatigue(
 
 
 def _trend(times_s: FloatArray, hz: FloatArray) -> Trend:
-    line = stats.linregress(times_s, hz)
-    margin = stats.t.ppf(0.975, len(hz) - 2) * line.stderr
+    line = scipy.stats.linregress(times_s, hz)
+    margin = scipy.stats.t.ppf(0.975, len(hz) - 2) * line.stderr
     return Trend(hz, line.intercept + line.slope * times_s, float(line.slope), float(margin))

@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import linalg, signal
 
+from myostation.core import scipy
 from myostation.core.channels import BoolArray, FloatArray
 
 # A short block is one matrix product. Beyond this, sosfilt's overhead is the smaller cost.
@@ -62,7 +62,7 @@ def block_matrices(sos_bytes: bytes) -> tuple[FloatArray, ...]:
     outputs = np.empty((_SHORT_BLOCK, len(basis)))
     matrices = [np.eye(order)]
     for n in range(1, _SHORT_BLOCK + 1):
-        outputs[n - 1 : n], state = signal.sosfilt(sos, basis[None, order + n - 1], 0, state)
+        outputs[n - 1 : n], state = scipy.signal.sosfilt(sos, basis[None, order + n - 1], 0, state)
         matrices.append(np.vstack((state.reshape(order, -1), outputs[:n]))[:, : order + n].copy())
     return tuple(matrices)
 
@@ -89,7 +89,7 @@ class CausalFilter:
             self._state, output = both[:order], both[order:]
         else:
             state = self._state.reshape(len(self._sos), 2, -1)
-            output, state = signal.sosfilt(self._sos, change, axis=0, zi=state)
+            output, state = scipy.signal.sosfilt(self._sos, change, axis=0, zi=state)
             self._state = state.reshape(order, -1)
         return output + self._dc_gain * origin if self._dc_gain else output
 
@@ -100,7 +100,9 @@ class FirFilter:
     def __init__(self, taps: FloatArray, channels: int) -> None:
         self._memory = len(taps) - 1
         self._dc_gain = float(taps.sum())
-        self._matrix = np.ascontiguousarray(linalg.convolution_matrix(taps[::-1], _SHORT_BLOCK).T)
+        self._matrix = np.ascontiguousarray(
+            scipy.linalg.convolution_matrix(taps[::-1], _SHORT_BLOCK).T
+        )
         self._buffer = np.zeros((2 * self._memory + _SHORT_BLOCK, channels))
         self._end = self._memory
         self._hold = Hold(channels)

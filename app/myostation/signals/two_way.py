@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from scipy import signal
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.signals.streaming import block_matrices
 
@@ -30,17 +30,17 @@ def filter_both_ways(
     """`values` must be contiguous. Each end is extended by `padding` mirrored samples."""
     padding = min(padding, len(values) - 1)
     if len(values) < _WORTH_IT or sos[:, 3:].sum(axis=1).min() < _SLOWEST_POLE:
-        values[:] = signal.sosfiltfilt(sos, values, padtype=mirror, padlen=padding)
+        values[:] = scipy.signal.sosfiltfilt(sos, values, padtype=mirror, padlen=padding)
         return
     head, tail = values[padding:0:-1], values[-2::-1][:padding]
     if mirror == "odd":
         head, tail = 2 * values[0] - head, 2 * values[-1] - tail
     body, rest = np.split(values, [len(values) // _BLOCK * _BLOCK])
     tail, blocks = np.concatenate([rest, tail]), body.reshape(-1, _BLOCK)
-    steady = signal.sosfilt_zi(sos)
-    _, state = signal.sosfilt(sos, head, zi=steady * head[0])
-    tail, _ = signal.sosfilt(sos, tail, zi=_sweep(sos.tobytes(), blocks, state, 1))
-    tail, state = signal.sosfilt(sos, tail[::-1], zi=steady * tail[-1])
+    steady = scipy.signal.sosfilt_zi(sos)
+    _, state = scipy.signal.sosfilt(sos, head, zi=steady * head[0])
+    tail, _ = scipy.signal.sosfilt(sos, tail, zi=_sweep(sos.tobytes(), blocks, state, 1))
+    tail, state = scipy.signal.sosfilt(sos, tail[::-1], zi=steady * tail[-1])
     rest[:] = tail[::-1][: len(rest)]
     _sweep(sos.tobytes(), blocks, state, -1)
 

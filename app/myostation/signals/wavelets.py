@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.core.errors import InputError
 
@@ -59,7 +59,7 @@ def autocorrelation(values: FloatArray, lags: int) -> FloatArray:
     """At lags 0 to `lags`, as a share of the first. A gap adds nothing."""
     centred = _filled(values)
     centred -= centred.mean()
-    sums = signal.correlate(np.pad(centred, (0, lags)), centred, "valid")
+    sums = scipy.signal.correlate(np.pad(centred, (0, lags)), centred, "valid")
     return sums / sums[0] if sums[0] > 0 else np.full(lags + 1, np.nan)
 
 
@@ -88,14 +88,14 @@ def scalogram(values: FloatArray, rate_hz: float, highest_hz: float = 500.0) -> 
     for row, period in enumerate(periods):
         reach = math.ceil(_REACH_PERIODS * period)
         # The transform is a convolution, so its answer to an impulse serves for every column.
-        impulse = signal.unit_impulse(2 * reach + 1, reach)
+        impulse = scipy.signal.unit_impulse(2 * reach + 1, reach)
         kernel = pywt.cwt(impulse, [period], _MORLET, method="fft")[0][0]
         if seen + 2 * reach >= width:
-            whole = signal.oaconvolve(filled, kernel, "same")[: len(starts) * width]
+            whole = scipy.signal.oaconvolve(filled, kernel, "same")[: len(starts) * width]
             part = whole.reshape(-1, width)
         else:
             around = (starts + (width - seen) // 2 - reach)[:, None] + np.arange(seen + 2 * reach)
-            part = signal.fftconvolve(filled[around], kernel[None], "valid", axes=1)
+            part = scipy.signal.fftconvolve(filled[around], kernel[None], "valid", axes=1)
         magnitude[:, row] = np.sqrt(np.mean(np.abs(part) ** 2, axis=1))
     lost = ~np.isfinite(values[: len(starts) * width]).reshape(-1, width)
     magnitude[lost.mean(axis=1) > 0.5] = np.nan

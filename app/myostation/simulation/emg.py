@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import signal
 
+from myostation.core import scipy
 from myostation.core.channels import Channel, FloatArray, Kind, StreamInfo
 from myostation.simulation.anatomy import Anatomy
 from myostation.simulation.noise import Draws, Drift, Reel, ShapedNoise
@@ -24,7 +24,7 @@ _CROSSTALK = 0.03
 def _spectrum() -> FloatArray:
     """A hump near 70 Hz, as tissue and a bipolar electrode leave it, in the amplifier's band."""
     stages = [(2, [20, 450], "bandpass"), (1, 45, "highpass"), (1, 130, "low"), (1, 150, "low")]
-    return np.vstack([signal.butter(*stage, fs=RATE_HZ, output="sos") for stage in stages])
+    return np.vstack([scipy.signal.butter(*stage, fs=RATE_HZ, output="sos") for stage in stages])
 
 
 class Electrodes:
@@ -60,7 +60,7 @@ class Electrodes:
         sources = ShapedNoise(source_rng, _spectrum(), len(names))
         self._sources = Reel(lambda times_s: sources.make(len(times_s)), RATE_HZ)
         self._trains = Trains(names, model, source_rng) if model else None
-        band = signal.butter(2, [15, 450], "bandpass", fs=RATE_HZ, output="sos")
+        band = scipy.signal.butter(2, [15, 450], "bandpass", fs=RATE_HZ, output="sos")
         self._floor = ShapedNoise(floor_rng, band, len(names))
         self._background = Reel(self._make_background, RATE_HZ)
 
@@ -82,7 +82,7 @@ class LooseElectrode:
     def __init__(self, mains_hz: float, rng: np.random.Generator) -> None:
         self._mains_hz = mains_hz
         self._rng, slow_rng, contact_rng = rng.spawn(3)
-        sway = signal.butter(2, [0.7, 8], "bandpass", fs=RATE_HZ, output="sos")
+        sway = scipy.signal.butter(2, [0.7, 8], "bandpass", fs=RATE_HZ, output="sos")
         self._sway = ShapedNoise(slow_rng, sway, 1)
         self._contact = Drift(Draws(contact_rng), 0.4)
         self._reel = Reel(self._make, RATE_HZ)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import signal
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.simulation.timing import TICK_S
 
@@ -46,12 +46,12 @@ class ShapedNoise:
         self._rng = rng
         self._sos = sos
         self._state = np.zeros((len(sos), 2, channels))
-        impulse = signal.sosfilt(sos, signal.unit_impulse(8192))
+        impulse = scipy.signal.sosfilt(sos, scipy.signal.unit_impulse(8192))
         self._gain = 1.0 / float(np.linalg.norm(impulse))
 
     def make(self, samples: int) -> FloatArray:
         white = self._rng.standard_normal((samples, self._state.shape[2]))
-        shaped, self._state = signal.sosfilt(self._sos, white, axis=0, zi=self._state)
+        shaped, self._state = scipy.signal.sosfilt(self._sos, white, axis=0, zi=self._state)
         return self._gain * shaped
 
 

@@ -8,8 +8,8 @@ from itertools import combinations, pairwise
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator, PPoly
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.core.errors import CalibrationError, InputError
 
@@ -65,7 +65,9 @@ class DutyMap:
         self._first, self._span = self.points[0], self.points[-1] - self.points[0]
         knots = (np.array(self.points) - self._first) / self._span
         if method == "pchip":
-            self._curve: PPoly = PchipInterpolator(knots, DUTIES)
+            self._curve: scipy.interpolate.PPoly = scipy.interpolate.PchipInterpolator(
+                knots, DUTIES
+            )
         else:
             try:
                 quartic = np.linalg.solve(np.vander(knots), DUTIES)
@@ -73,7 +75,7 @@ class DutyMap:
                 raise CalibrationError(
                     "The levels lie too close for a quartic. Use the monotone cubic."
                 ) from error
-            self._curve = PPoly(quartic[:, None], [0.0, 1.0])
+            self._curve = scipy.interpolate.PPoly(quartic[:, None], [0.0, 1.0])
         self._starts: list[float] = self._curve.x[:-1].tolist()
         self._pieces: list[list[float]] = self._curve.c.T.tolist()
 

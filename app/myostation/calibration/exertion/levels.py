@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from myostation.calibration.emg import moving_mean
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 
 HOLD_S = 0.5
@@ -31,7 +31,7 @@ def steady_hold(level: FloatArray, rate_hz: float, offset_s: float = 0.0) -> Hol
     """The half second that keeps closest to the effort's median. Rest around it does not count."""
     count = max(1, round(HOLD_S * rate_hz))
     bins = _binned(level, rate_hz)
-    sustained = median_filter(bins, _LEAST_PLATEAU_BINS - 1, mode="mirror").max()
+    sustained = scipy.ndimage.median_filter(bins, _LEAST_PLATEAU_BINS - 1, mode="mirror").max()
     typical = float(np.median(bins[bins >= min(0.5 * sustained, sustained)]))
     departure = moving_mean((level - typical) ** 2, count)
     # Flatness counts for less than nearness, or a quiet dip in the effort would win.

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import minimize
-from scipy.special import log_softmax
 
 from myostation.calibration.fuzzy.binding import WRIST_MUSCLES
 from myostation.calibration.fuzzy.network import Network
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.core.errors import CalibrationError
 
@@ -103,7 +102,7 @@ def _doubt(network: Network, assignment: Assignment, windows: Sequence[FloatArra
     counts = np.array([len(w) for w in windows])
     asked = np.repeat(np.arange(len(windows)), counts)
     cast = votes(network, assignment.activity(np.concatenate(windows)))
-    odds = log_softmax(cast / _SOFTNESS, axis=1)[np.arange(len(asked)), asked]
+    odds = scipy.special.log_softmax(cast / _SOFTNESS, axis=1)[np.arange(len(asked)), asked]
     return float(-np.sum(odds / counts[asked]))
 
 
@@ -115,7 +114,7 @@ def _levelled(network: Network, first: Assignment, windows: Sequence[FloatArray]
         rest = first.rest + x[:count] * PROMPTED_EFFORT * span
         return Assignment(first.columns, rest, rest + span * _MOST_RESCALING ** x[count:])
 
-    found = minimize(
+    found = scipy.optimize.minimize(
         lambda x: _doubt(network, moved(x), windows),
         np.zeros(2 * count),
         method="L-BFGS-B",

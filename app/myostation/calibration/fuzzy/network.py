@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 from myostation.calibration.fuzzy.conditions import EMG_SETS, SIGNED_SETS, Term, guide_name
 from myostation.calibration.fuzzy.rules import RuleBase, Shape
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 
 MAX_WEIGHT = 2.5
@@ -78,7 +78,7 @@ def _slopes(count: int) -> list[float]:
 
 def membership(scaled: FloatArray, slopes: FloatArray) -> FloatArray:
     """`scaled` is (input - centre) / width."""
-    return np.where(slopes == 0, np.exp(-scaled * scaled), expit(slopes * scaled))
+    return np.where(slopes == 0, np.exp(-scaled * scaled), scipy.special.expit(slopes * scaled))
 
 
 def _matrix(rows: Iterable[Iterable[float]], columns: int) -> FloatArray:
@@ -159,7 +159,7 @@ class Network:
         clauses = -np.expm1(np.log1p(-literals) @ self.either)
         centre, width = self.base.handover
         busiest = (inputs.activity[:, None, :] * self._reads).max(axis=2)
-        lead = sensing * expit((centre - busiest) / width)
+        lead = sensing * scipy.special.expit((centre - busiest) / width)
         fitness = np.exp(np.log(clauses) @ self.both)
         fitness *= np.where(self.sensed, lead[:, self._joint_of], 1.0)
         totals = np.maximum(fitness @ self.member, _SILENCE)

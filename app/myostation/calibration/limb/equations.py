@@ -9,12 +9,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
 from myostation.biomechanics.dynamics import regressor
 from myostation.biomechanics.elasticity import HIP_RANGE_DEG, KNEE_RANGE_DEG, passive_torques
 from myostation.calibration.limb.activity import widen
 from myostation.calibration.limb.runs import Run
+from myostation.core import scipy
 from myostation.core.channels import BoolArray, FloatArray
 from myostation.core.errors import CalibrationError
 from myostation.signals.filters import low_pass
@@ -59,7 +59,7 @@ def matched_cutoff_hz(runs: Sequence[Run]) -> float:
         rate_hz, angles, _, _ = _thinned(run)
         speeds = np.gradient(_smooth(angles, high_hz, rate_hz), axis=0)
         size = min(len(speeds), round(8 * rate_hz))
-        hz, power = signal.welch(speeds, rate_hz, nperseg=size, axis=0)
+        hz, power = scipy.signal.welch(speeds, rate_hz, nperseg=size, axis=0)
         below = np.cumsum(power.sum(axis=1))
         tops_hz.append(hz[np.searchsorted(below, _MOTION_POWER_SHARE * below[-1])])
     matched_hz = np.clip(_CUTOFF_OVER_MOTION * max(tops_hz), low_hz, high_hz)
@@ -148,4 +148,4 @@ def _derivatives(angles: FloatArray, rate_hz: float) -> tuple[FloatArray, FloatA
 def _smooth(values: FloatArray, cutoff_hz: float, rate_hz: float, ends: str = "odd") -> FloatArray:
     padding = min(len(values) - 1, math.ceil(3 * rate_hz / cutoff_hz))
     sos = low_pass(cutoff_hz, _ORDER, rate_hz).sos
-    return np.asarray(signal.sosfiltfilt(sos, values, axis=0, padtype=ends, padlen=padding))
+    return np.asarray(scipy.signal.sosfiltfilt(sos, values, axis=0, padtype=ends, padlen=padding))

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from myostation.calibration.limb.equations import Equations
+from myostation.core import scipy
 from myostation.core.channels import BoolArray, FloatArray
 
 _BLOCKS_PER_RUN = 16
@@ -68,7 +68,7 @@ def solve(
     shifts = (inverse(gram.sum(axis=0) - gram) @ pulls)[:, :, 0]
     # Each parameter may rest on a single run.
     freedom = max(len(gram) // len(sets), _FEWEST_BLOCKS) - 1
-    own = shifts.T @ shifts * freedom / (freedom + 1) * stats.t.ppf(0.975, freedom) ** 2
+    own = shifts.T @ shifts * freedom / (freedom + 1) * scipy.stats.t.ppf(0.975, freedom) ** 2
     carried = whole @ cross.sum(axis=0)
     coefficients, spread = np.zeros(len(free)), np.zeros((len(free), len(free)))
     coefficients[free] = fitted

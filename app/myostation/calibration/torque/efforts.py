@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from myostation.calibration.torque.trial import FIT_RATE_HZ, Trial, grid_torque, on_grid
+from myostation.core import scipy
 from myostation.core.channels import BoolArray, FloatArray, Kind
 from myostation.core.errors import CalibrationError
 from myostation.core.recording import Signal
@@ -71,7 +71,7 @@ def gather(
     if kept.sum() < FIT_RATE_HZ / 2:
         raise CalibrationError("Nearly every sample of the EMG or the torque is lost.")
     parts = [Hold(part.shape[1]).process(part)[0] for part in parts]
-    smooth = [ndimage.uniform_filter1d(part, _LEVEL_SAMPLES, axis=0) for part in parts]
+    smooth = [scipy.ndimage.uniform_filter1d(part, _LEVEL_SAMPLES, axis=0) for part in parts]
     levels = np.concatenate(smooth)
     low, high = np.percentile(levels[kept], (3, 99), axis=0)
     quiet = low + np.maximum(_QUIET_SHARE * (high - low), _QUIET_OVER_FLOOR * low)
@@ -98,5 +98,5 @@ def _rectified(trial: Trial, muscle: Signal, chain: Chain, mains_hz: float) -> S
 
 
 def _rest(quiet: BoolArray) -> BoolArray:
-    rest = ndimage.minimum_filter1d(quiet, 2 * _REST_MARGIN_SAMPLES + 1, mode="nearest")
+    rest = scipy.ndimage.minimum_filter1d(quiet, 2 * _REST_MARGIN_SAMPLES + 1, mode="nearest")
     return rest & (rest.sum() >= _LEAST_REST_SAMPLES)

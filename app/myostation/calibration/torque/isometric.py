@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import signal
 
 from myostation.calibration.outcome import Finding
 from myostation.calibration.torque.checks import check_efforts
@@ -20,6 +19,7 @@ from myostation.calibration.torque.model import (
 from myostation.calibration.torque.regression import half_widths, non_negative
 from myostation.calibration.torque.trial import FIT_RATE_HZ, Trial
 from myostation.calibration.torque.whitening import Whitener, Whitening, design
+from myostation.core import scipy
 from myostation.core.channels import BoolArray, FloatArray, Kind
 from myostation.signals.chains import DEFAULT_PRESET, PRESETS, Chain, Detector, Smoothing
 from myostation.signals.filters import damped_low_pass
@@ -165,6 +165,6 @@ def _search(data: Efforts, signs: Sequence[int], smoothed: bool) -> tuple[float,
 def _low_pass(parts: Sequence[FloatArray], corner_hz: float) -> tuple[FloatArray, float]:
     """The trials smoothed, and the time that a step takes to get half way, rounded up."""
     sos = damped_low_pass(corner_hz, _ORDER, FIT_RATE_HZ).sos
-    step = signal.sosfilt(sos, np.ones(round(FIT_RATE_HZ)))
-    smoothed = [signal.sosfilt(sos, part - part[0], axis=0) + part[0] for part in parts]
+    step = scipy.signal.sosfilt(sos, np.ones(round(FIT_RATE_HZ)))
+    smoothed = [scipy.signal.sosfilt(sos, part - part[0], axis=0) + part[0] for part in parts]
     return np.concatenate(smoothed), (int(np.argmax(step >= 0.5)) + 2) / FIT_RATE_HZ

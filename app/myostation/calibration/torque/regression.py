@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize, stats
 
+from myostation.core import scipy
 from myostation.core.channels import BoolArray, FloatArray
 
 _BLOCKS = 10
@@ -18,7 +18,9 @@ def non_negative(gram: FloatArray, moments: FloatArray) -> tuple[FloatArray, Flo
     targets = np.linalg.solve(lower, moments)
     gains = np.linalg.solve(lower.T, targets)
     for column in np.flatnonzero((gains < 0).any(axis=0)):
-        gains[:, column] = optimize.nnls(lower.T, targets[:, column], maxiter=100 * len(gram))[0]
+        gains[:, column] = scipy.optimize.nnls(
+            lower.T, targets[:, column], maxiter=100 * len(gram)
+        )[0]
     return gains, (gains * (2 * moments - gram @ gains)).sum(axis=0)
 
 
@@ -33,4 +35,4 @@ def half_widths(estimate: Callable[[BoolArray], FloatArray], kept: BoolArray) ->
         others = kept.copy()
         others[block] = False
         fits.append(estimate(others))
-    return stats.t.ppf(0.975, _BLOCKS - 1) * np.sqrt((_BLOCKS - 1) * np.var(fits, axis=0))
+    return scipy.stats.t.ppf(0.975, _BLOCKS - 1) * np.sqrt((_BLOCKS - 1) * np.var(fits, axis=0))

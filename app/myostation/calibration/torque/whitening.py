@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import linalg
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray, Kind
 from myostation.core.recording import Signal
 from myostation.signals.chains import Chain
@@ -39,7 +39,7 @@ def design(signals: Sequence[Signal], chain: Chain, mains_hz: float) -> Whitenin
     lags = np.array([emg[k:] @ emg[: len(emg) - k] for k in range(3)])
     if not lags[0] > 0:
         return ()
-    weights = linalg.solve_toeplitz([lags[0] * (1 + _NOISE_FLOOR), lags[1]], lags[1:])
+    weights = scipy.linalg.solve_toeplitz([lags[0] * (1 + _NOISE_FLOOR), lags[1]], lags[1:])
     zeros = np.roots([1.0, *-weights]).astype(complex)
     if ((zeros.imag == 0) & (zeros.real <= 0)).any():
         return ()

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import stats
 
 from myostation.calibration.outcome import Figure, Series
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.signals.spectra import welch
 from myostation.simulation.semg import fibre, gait, layers, stochastic
@@ -146,7 +146,7 @@ def _histogram(values: FloatArray) -> Figure:
     middles = (edges[1:] + edges[:-1]) / 2
     series = (
         Series("Simulated", middles, counts, "bars"),
-        Series("Gaussian", middles, stats.norm.pdf(middles), "dashed", 1),
+        Series("Gaussian", middles, scipy.stats.norm.pdf(middles), "dashed", 1),
     )
     return Figure("Amplitudes", "Multiples of the RMS", "Density", series)
 

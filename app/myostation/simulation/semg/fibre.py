@@ -6,8 +6,8 @@ Lengths are in mm. With conductivities in S/m and potentials in mV, currents com
 import math
 
 import numpy as np
-from scipy import signal
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.simulation.semg.parameters import RATE_HZ, SPACING_MM
 from myostation.simulation.semg.units import Units, amplified, velocity_m_per_s
@@ -94,5 +94,5 @@ def unit_potentials_mv(units: Units) -> FloatArray:
     )
     wave = intracellular_mv(np.arange(math.ceil(_WAVE_MM / steps_mm.min()))[:, None] * steps_mm, 1)
     scale = _SURFACE_GAIN * units.fibres * _conductance(units.diameters_um) * steps_mm
-    potentials = scale * signal.fftconvolve(fine, wave, axes=0)
-    return amplified(signal.resample_poly(potentials, 1, _OVERSAMPLING, axis=0))
+    potentials = scale * scipy.signal.fftconvolve(fine, wave, axes=0)
+    return amplified(scipy.signal.resample_poly(potentials, 1, _OVERSAMPLING, axis=0))

@@ -1,8 +1,8 @@
 """The phases of level walking, and when three muscles of the shank work in them."""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.core.errors import InputError
 from myostation.core.options import Number
@@ -46,7 +46,9 @@ def activation(muscle: str, percent: FloatArray) -> FloatArray:
             f"There is no gait profile of {muscle}. Choose from: {'; '.join(MUSCLES)}."
         )
     places, levels = np.array(_KNOTS[muscle]).T
-    curve = PchipInterpolator(np.r_[places - 100, places, places + 100], np.tile(levels, 3))
+    curve = scipy.interpolate.PchipInterpolator(
+        np.r_[places - 100, places, places + 100], np.tile(levels, 3)
+    )
     return np.asarray(curve(percent % 100.0))
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import signal
 
+from myostation.core import scipy
 from myostation.core.channels import FloatArray
 from myostation.simulation.semg.parameters import RATE_HZ, Parameters
 
@@ -59,10 +59,10 @@ def place_units(parameters: Parameters, rng: np.random.Generator) -> Units:
 
 @cache
 def _amplifier() -> FloatArray:
-    return np.asarray(signal.butter(2, [20, 450], "bandpass", fs=RATE_HZ, output="sos"))
+    return np.asarray(scipy.signal.butter(2, [20, 450], "bandpass", fs=RATE_HZ, output="sos"))
 
 
 def amplified(potentials_mv: FloatArray) -> FloatArray:
     """(samples, units) after the amplifier's 20-450 Hz band, with room for its ringing."""
     padded = np.pad(potentials_mv, ((0, POTENTIAL_SAMPLES - len(potentials_mv)), (0, 0)))
-    return np.asarray(signal.sosfilt(_amplifier(), padded, axis=0))
+    return np.asarray(scipy.signal.sosfilt(_amplifier(), padded, axis=0))

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.io import savemat
 
+from myostation.core import scipy
 from myostation.core.errors import InputError
 from myostation.core.recording import Recording
 from myostation.storage.exports.job import Job
@@ -43,7 +43,7 @@ def write(path: Path, recording: Recording, job: Job) -> None:
         "events": _structs("time_s kind text details", events),
     }
     with path.open("xb") as file:
-        savemat(_Watched(file, size, job), content, oned_as="column")
+        scipy.io.savemat(_Watched(file, size, job), content, oned_as="column")
         file.seek(0)
         file.write(MAT_TITLE.ljust(_TITLE_BYTES))
 
