@@ -6,14 +6,18 @@ import os
 import platform
 import struct
 import sys
+import threading
 from collections.abc import Iterator
+from pathlib import Path
 
 _HIGH_PRIORITY_CLASS = 0x80
 _PROCESS_POWER_THROTTLING = 4
 # PROCESS_POWER_THROTTLING_STATE: version 1; of execution speed and timer resolution; neither.
 _NEVER_THROTTLE = struct.pack("=III", 1, 0x1 | 0x4, 0)
 _SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
-_SLICE_NS = 500_000
+_ORDINARY, _BATCH = 0, 3
+_SHORT_SLICE_NS, _LONG_SLICE_NS = 500_000, 20_000_000
+_FEW_CORES = (2, 3)
 _THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
@@ -46,11 +50,47 @@ def ask_for_promptness() -> None:
         kernel.SetProcessInformation(
             process, _PROCESS_POWER_THROTTLING, _NEVER_THROTTLE, len(_NEVER_THROTTLE)
         )
-    elif sys.platform == "linux":
-        number = _SCHED_SETATTR.get(platform.machine()) if sys.maxsize > 2**32 else None
-        if number and os.sched_getscheduler(0) == os.SCHED_OTHER:
-            # Since Linux 6.12, a thread that asks for a short time slice may preempt those with
-            # longer ones when it wakes. Earlier kernels ignore it. This is `struct sched_attr`.
-            nice = os.getpriority(os.PRIO_PROCESS, 0)
-            attributes = struct.pack("=IIQiIQQQ", 48, os.SCHED_OTHER, 0, nice, 0, _SLICE_NS, 0, 0)
-            ctypes.CDLL(None).syscall(number, 0, attributes, 0)
+    else:
+        _schedule(0, _ORDINARY, _SHORT_SLICE_NS)
+
+
+def _schedule(thread: int, policy: int, slice_ns: int) -> None:
+    """Since Linux 6.12, a waking thread may preempt one with a longer slice. 0 is the usual one."""
+    number = _SCHED_SETATTR.get(platform.machine()) if sys.maxsize > 2**32 else None
+    if sys.platform == "linux" and number:
+        with contextlib.suppress(OSError):
+            if os.sched_getscheduler(thread) in (_ORDINARY, _BATCH):
+                # This is `struct sched_attr`.
+                nice = os.getpriority(os.PRIO_PROCESS, thread)
+                attributes = struct.pack("=IIQiIQQQ", 48, policy, 0, nice, 0, slice_ns, 0, 0)
+                ctypes.CDLL(None).syscall(number, thread, attributes, 0)
+
+
+@contextlib.contextmanager
+def core_reserved_for(pid: int) -> Iterator[None]:
+    """Keep that process on one core, and the calling thread off it. A refusal is harmless.
+
+    With few cores, Linux often queues a waking thread behind the plots until its next tick, up to
+    4 ms later. With more, it finds one that is idle.
+    """
+    with contextlib.ExitStack() as undo:
+        if sys.platform == "linux" and len(cores := os.sched_getaffinity(0)) in _FEW_CORES:
+
+            def move(thread: int, to: set[int]) -> None:
+                with contextlib.suppress(OSError):
+                    os.sched_setaffinity(thread, to)
+
+            def move_process(to: set[int]) -> None:
+                with contextlib.suppress(OSError):
+                    for thread in Path(f"/proc/{pid}/task").iterdir():
+                        move(int(thread.name), to)
+
+            caller = threading.get_native_id()
+            undo.callback(move, caller, cores)
+            undo.callback(_schedule, caller, _ORDINARY, 0)
+            undo.callback(move_process, cores)
+            move(caller, cores - {max(cores)})
+            # A port's bytes pass through a kernel thread, which may wake on the caller's core.
+            _schedule(caller, _BATCH, _LONG_SLICE_NS)
+            move_process({max(cores)})
+        yield

@@ -17,7 +17,7 @@ from myostation.devices.rig import Rig
 from myostation.engine import host
 from myostation.engine.client import EngineClient
 from myostation.engine.messages import Report, Request, Signals
-from myostation.engine.priority import maths_on_one_thread
+from myostation.engine.priority import core_reserved_for, maths_on_one_thread
 from myostation.engine.ring import Ring
 
 _START_TIMEOUT_S = 300.0
@@ -61,6 +61,7 @@ class ProcessEngine(EngineClient):
         share_samples: bool = True,
     ) -> None:
         self._silent_s, self._listened_s = 0.0, time.monotonic()
+        self._while_live = contextlib.ExitStack()
         spawn = multiprocessing.get_context("spawn")
         cells: Any = spawn.RawArray("q", Signals.SIZE)
         super().__init__(Signals(cells))
@@ -102,6 +103,7 @@ class ProcessEngine(EngineClient):
 
     def close(self) -> None:
         self.signals.stop()
+        self._while_live.close()
         with contextlib.suppress(OSError):
             self._pipe.send(None)
         self._process.join(self._patience_s)
@@ -122,6 +124,14 @@ class ProcessEngine(EngineClient):
             if waited_s > timeout_s:
                 self._give_up()
         raise DeviceError(self.status.fault or _DIED)
+
+    def _take(self, report: Report) -> None:
+        was_live = self.status.state.is_live
+        super()._take(report)
+        if not self.status.state.is_live:
+            self._while_live.close()
+        elif self.pid and not was_live:
+            self._while_live.enter_context(core_reserved_for(self.pid))
 
     def _collect(self) -> None:
         if self.died:
@@ -160,6 +170,7 @@ class ProcessEngine(EngineClient):
     def _give_up(self, cause: str = _DIED) -> None:
         """An engine that hangs is ended, so that it cannot wake up and move the limb."""
         self.signals.stop()
+        self._while_live.close()
         if cause is not _DIED:
             self._process.join(1.0)
         self._process.kill()
