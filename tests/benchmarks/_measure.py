@@ -46,6 +46,11 @@ def machine():
     )
 
 
+def stolen_s():
+    """Processor time for which a virtual machine's host has kept it waiting, since it started."""
+    return getattr(psutil.cpu_times(), "steal", 0.0)
+
+
 def environment(**added):
     """For a child process, which keeps its compiled modules as an installed program does."""
     return os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | added

@@ -22,7 +22,7 @@ from myostation.engine.priority import ask_for_promptness
 from myostation.gui.main_window import MainWindow
 from myostation.gui.workspace import Workspace
 from myostation.storage.session import finish_session
-from tests.benchmarks._measure import HEADING, machine, row, verdict
+from tests.benchmarks._measure import HEADING, machine, row, stolen_s, verdict
 from tests.support.armed_window import run_for, start_assisting
 from tests.support.processes import RATE_HZ, stream_of
 from tests.support.pty_device import PtyDevice
@@ -117,7 +117,7 @@ def plain_pyqtgraph(channels):
     return fps
 
 
-def rows(channels, seconds):
+def rows(channels, seconds, any_core=False):
     echo_s, plain_fps = bare_echo(channels, min(seconds, 4.0)), plain_pyqtgraph(channels)
     workspace = Workspace()
     window = MainWindow(workspace)
@@ -127,10 +127,14 @@ def rows(channels, seconds):
         visit = start_assisting(window, device.port, channels)
         first = round(visit.status.trial.start_s * RATE_HZ)
         paints, engine = Paints(window.pages["signals"].plot), psutil.Process(visit.engine.pid)
+        if not any_core and hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(device.pid, os.sched_getaffinity(engine.pid))
+        began_s, stolen_before_s = time.perf_counter(), stolen_s()
         run_for(FILL_S)
         engine.cpu_percent()
         fps = paints.per_second(seconds)
         engine_percent, flat_out_s = engine.cpu_percent(), time.perf_counter()
+        stolen = (stolen_s() - stolen_before_s) / (flat_out_s - began_s) / os.cpu_count()
         reachable_fps = paints.flat_out(workspace.tick)
         status, flat_out_s = visit.status, time.perf_counter() - flat_out_s
         session = visit.close()
@@ -147,6 +151,7 @@ def rows(channels, seconds):
     yield row(
         f"Frame to command, p99, {channels} channels",
         f"{spread(latencies_s)}; engine {engine_percent:.0f} % of a core"
+        + (f"; the host withheld {stolen:.1%} of the time" if stolen else "")
         + ("" if lasted else f". Stopped early: {status.fault}"),
         f"Bare echo {spread(echo_s)}",
         f"Under {most_ms} ms",
@@ -172,6 +177,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--channels", type=int, nargs="+", default=[16, 64])
     parser.add_argument("--seconds", type=float, default=5.0, help="after the plots have filled")
+    parser.add_argument(
+        "--any-core",
+        action="store_true",
+        help="let the emulated device share the plots' core, and count its wait as latency",
+    )
     parser.add_argument("--rows-only", action="store_true")
     args = parser.parse_args()
     if not args.rows_only:
@@ -180,7 +190,7 @@ def main():
     for channels in args.channels:
         with tempfile.TemporaryDirectory() as home:
             os.environ["MYOSTATION_HOME"] = home
-            print(*rows(channels, args.seconds), sep="\n", flush=True)
+            print(*rows(channels, args.seconds, args.any_core), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import QApplication
 from myostation.gui.main_window import MainWindow
 from myostation.gui.workspace import Workspace
 from myostation.storage.session import read_session
+from tests.benchmarks._measure import machine, stolen_s
 from tests.support.armed_window import run_for, run_until, start_assisting
 from tests.support.memory import trend
 from tests.support.processes import RATE_HZ
@@ -34,6 +35,7 @@ def watch(window, minutes):
     workspace, visit = window.workspace, window.workspace.visit
     processes = (psutil.Process(), psutil.Process(visit.engine.pid))
     rows, halves, start_s = [], 0, time.perf_counter()
+    stolen_before_s = stolen_s()
     while (passed_s := time.perf_counter() - start_s) < 60 * minutes:
         if visit.status.state != "active":
             print(f"Assistance stopped after {passed_s:.0f} s: {visit.status.fault}", flush=True)
@@ -48,7 +50,8 @@ def watch(window, minutes):
                 workspace.mark()
                 print(
                     f"{passed_s / 60:3.0f} min: window {rows[-1][1]:.1f} MB, "
-                    f"engine {rows[-1][2]:.1f} MB, load {os.getloadavg()[0]:.1f}",
+                    f"engine {rows[-1][2]:.1f} MB, load {os.getloadavg()[0]:.1f}, "
+                    f"{stolen_s() - stolen_before_s:.1f} s withheld by the host",
                     flush=True,
                 )
             halves += 1
@@ -105,6 +108,7 @@ def main():
     parser.add_argument("--minutes", type=float, default=30.0)
     parser.add_argument("--channels", type=int, default=16)
     args = parser.parse_args()
+    print(machine())
     with tempfile.TemporaryDirectory() as home:
         os.environ["MYOSTATION_HOME"] = home
         if not soak(args.minutes, args.channels):
