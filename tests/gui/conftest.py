@@ -1,7 +1,18 @@
+import gc
+from pathlib import Path
+
 import pytest
 import shiboken6
 
 from tests.support.clinician import Clinician
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_runtest_teardown(nextitem):
+    """A window switches the collector off. Other tests get it back, with no Qt objects in it."""
+    if not gc.isenabled() and nextitem and Path(__file__).parent not in nextitem.path.parents:
+        gc.collect()
+        gc.enable()
 
 
 @pytest.fixture

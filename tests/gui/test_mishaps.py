@@ -4,6 +4,7 @@ import threading
 
 import h5py
 import pytest
+from PySide6.QtGui import QAction
 
 from myostation.gui import workspace
 from myostation.storage.annotations import Edits, read_annotations, store_edits
@@ -106,3 +107,12 @@ def test_when_the_engine_dies_the_window_says_so_and_saves_the_trial(hire):
     assert "engine" in fault.text()
     user.click(fault.action_button)
     assert emg_seconds(session) > 0.55
+
+
+def test_the_menu_does_not_finish_a_visit_in_the_middle_of_a_trial(user):
+    (finish,) = (a for a in user.window.findChildren(QAction) if a.text() == "&Finish the visit")
+    user.start_demo()
+    user.click(user.window.bar.record)
+    finish.trigger()
+    assert user.message == "End the trial first."
+    assert user.visit.status.recording

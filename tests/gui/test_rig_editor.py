@@ -108,6 +108,25 @@ def test_a_profile_that_names_an_absent_channel_can_be_mended(user, tmp_path):
     assert "cable" in health.advice.text()
 
 
+def test_a_sensor_is_scaled_from_two_readings_and_their_typed_values(user, monkeypatch):
+    user.start_demo()
+    user.click(user.go("signals").channels)
+    channels = user.dialog()
+    user.click(channels.rows["elbow/elbow angle"].scale)
+    sensor = user.dialog()
+    for place, counts, degrees in ((0, 100.0, "10"), (1, 600.0, "100")):
+        held = np.array([counts - 1, counts + 1])
+        monkeypatch.setattr("myostation.gui.rig_editor.sensor.recent_raw", lambda *_, v=held: v)
+        user.type(sensor.truths[place], degrees, enter=False)
+        user.click(sensor.takes[place])
+    assert (sensor.scale.value(), sensor.offset.value()) == (0.18, -8)
+    user.type(sensor.truths[1], "110", enter=False)
+    user.click(sensor.ok)
+    user.click(channels.ok)
+    angle = user.visit.layout.channel("elbow angle")
+    assert (angle.scale, angle.offset) == (0.2, -10)
+
+
 def test_two_points_give_the_line_through_them_unless_they_are_alike():
     low, high = np.array([99.0, 101.0]), np.array([599.0, 601.0])
     assert two_point_scale((low, 0), (high, 90)) == pytest.approx((0.18, -18))

@@ -171,7 +171,7 @@ def test_markup_and_long_words_stay_text(user):
     user.click(user.go("calibrate").wizard.cancel)
     user.add_subject("<b>&")
     assert user.workspace.subject.code == "W" * 40
-    assert user.window.minimumSizeHint().width() <= 1366
+    assert user.window.minimumSizeHint().width() <= 1280
     for shown in user.window.findChildren(QLabel):
         assert "<b>" not in shown.text() or shown.textFormat() == Qt.TextFormat.PlainText
 

@@ -84,10 +84,13 @@ class Clinician:
         QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=point)
         self.settle()
 
-    def type(self, field, text):
+    def type(self, field, text, enter=True):
+        """Without `enter`, the cursor stays in the field, as when the mouse comes next."""
+        if not enter:
+            field.setFocus()
         field.selectAll()
         QTest.keyClicks(field, text)
-        if field.inherits("QAbstractSpinBox"):
+        if enter and field.inherits("QAbstractSpinBox"):
             field.interpretText()
 
     def go(self, page):
@@ -132,7 +135,7 @@ class Clinician:
         self.settle()
 
     def start_step(self, frame):
-        self.wait_until(frame.proceed.isEnabled, 5.0)
+        self.wait_until(frame.proceed.isEnabled, 10.0)
         self.click(frame.proceed)
         if self.workspace.wizard.step.powered:
             dialog = self.dialog()

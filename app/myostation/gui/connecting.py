@@ -1,4 +1,4 @@
-"""The three ways into a visit: the demo, a rig, a recording."""
+"""The three ways into a visit (the demo, a rig, a recording), and the way out."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -37,6 +37,14 @@ class Connector:
         self._when_free(
             lambda: ConnectDialog(self._window, self._workspace, self.connect, self._set_up).open()
         )
+
+    def finish(self) -> None:
+        """As the operator asks for it, which must not cut a trial or a calibration short."""
+        workspace = self._workspace
+        if problem := workspace.finish_blocker():
+            workspace.message.emit(problem, Tone.WARNING)
+        else:
+            workspace.finish_visit()
 
     def _set_up(self, rig: Rig) -> None:
         self.connect(rig)

@@ -20,6 +20,9 @@ _NARROW_FIELD_PX = 140
 class NumberBox(QDoubleSpinBox):
     """A value counts once it is entered whole, and a passing mouse wheel never changes it."""
 
+    typed = Signal()
+    """A key has changed the text, which is not yet the value."""
+
     def __init__(
         self, low: float, high: float, unit: str = "", step: float = 1.0, decimals: int = 0
     ) -> None:
@@ -31,6 +34,12 @@ class NumberBox(QDoubleSpinBox):
         self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumWidth(72)
+        self.lineEdit().textEdited.connect(self.typed)
+
+    @staticmethod
+    def of(option: Number) -> "NumberBox":
+        decimals = len(f"{option.step:g}".partition(".")[2])
+        return NumberBox(option.low, option.high, option.unit, option.step, decimals)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
@@ -41,8 +50,9 @@ class ChoiceBox(QComboBox):
 
     chosen = Signal(object)
 
-    def __init__(self, choices: Mapping[Any, str] | None = None) -> None:
+    def __init__(self, choices: Mapping[Any, str] | None = None, name: str = "") -> None:
         super().__init__()
+        self.setAccessibleName(name)
         self._values: list[Any] = []
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
@@ -88,22 +98,20 @@ class OptionsForm(QWidget):
         for option in options:
             field: NumberBox | ChoiceBox
             if isinstance(option, Number):
-                decimals = len(f"{option.step:g}".partition(".")[2])
-                field = NumberBox(option.low, option.high, option.unit, option.step, decimals)
+                field = NumberBox.of(option)
                 field.valueChanged.connect(self.edited)
             else:
                 field = ChoiceBox(option.choices)
                 field.chosen.connect(self.edited)
             field.setToolTip(plain_tip(option.help))
             field.setAccessibleName(option.title)
-            title = label(option.title, wrap=narrow)
             if not narrow:
-                layout.addRow(title, field)
+                layout.add(option.title, field)
             elif isinstance(field, ChoiceBox):
-                layout.addRow(column(title, field, spacing=2))
+                layout.addRow(column(label(option.title, wrap=True), field, spacing=2))
             else:
                 field.setFixedWidth(_NARROW_FIELD_PX)
-                layout.addRow(row((title, 1), field, spacing=6))
+                layout.addRow(row((label(option.title, wrap=True), 1), field, spacing=6))
             self.fields[option.key] = field
         self.show_settings(settings)
 
@@ -142,15 +150,16 @@ class LimitsForm(QWidget):
         self.speed = NumberBox(1, 720, "°/s", 10)
         self._form = form()
         self.setLayout(self._form)
-        self._form.addRow(label("Torque"), self.torque)
-        self._form.addRow(label("Torque slew"), self.slew)
-        self._form.addRow(label("Valve duty"), self.duty)
-        self._form.addRow(label("Range"), row((self.low, 1), (self.high, 1), spacing=6))
-        self._form.addRow(label("Speed"), self.speed)
+        self._form.add("Torque", self.torque)
+        self._form.add("Torque slew", self.slew)
+        self._form.add("Valve duty", self.duty)
+        self._form.add("Range", self.low, (self.high, 1))
+        self._form.add("Speed", self.speed)
         self.low.setAccessibleName("Lowest angle")
         self.high.setAccessibleName("Highest angle")
         for field in (self.torque, self.slew, self.duty, self.low, self.high, self.speed):
             field.valueChanged.connect(self.edited)
+            field.typed.connect(self.edited)
 
     def show_mode(self, mode: Mode) -> None:
         """Hide what does not apply to commands of this kind."""

@@ -12,6 +12,7 @@ from myostation.visit.visit import Visit
 
 _LEAST_VOLTS = 1e-4
 """A quiet muscle is not magnified until its noise looks like effort."""
+_LEAST_SPANS = {"bar": 0.5, "kPa": 50.0, "N": 5.0}
 _JOINT_COLOUR = 6
 _RELAXING_S = 1.0
 
@@ -87,7 +88,8 @@ def effort_lane(visit: Visit, muscles: tuple[str, ...]) -> list[Lane]:
 
 def sensor_lane(layout: Layout, channel: Channel) -> Lane:
     stream, column = layout.locate(channel.name)
-    least = 10 / degrees if (degrees := degrees_per(channel.unit)) else 0.0
+    degrees = degrees_per(channel.unit)
+    least = 10 / degrees if degrees else _LEAST_SPANS.get(channel.unit, 0.0)
     least = 2.0 if channel.kind is Kind.TORQUE else least
     trace = Trace(stream.name, column, channel.name, _JOINT_COLOUR + (channel.kind is Kind.TORQUE))
     return Lane(channel.name, channel.unit, (trace,), min_span=least)

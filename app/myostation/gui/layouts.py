@@ -1,26 +1,23 @@
 """Short ways to lay widgets out."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QAbstractItemView,
     QBoxLayout,
     QFormLayout,
     QFrame,
     QHBoxLayout,
-    QHeaderView,
     QLayout,
     QScrollArea,
-    QTableWidget,
-    QTableWidgetItem,
-    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
-from myostation.gui.save_menu import offer_csv
+from myostation.gui.widgets.controls import label
+from myostation.gui.widgets.lists import TextTable as TextTable
+
+_FIELD_PX = 32
 
 Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 """A widget or layout, perhaps with its stretch. None is a spring."""
@@ -51,8 +48,20 @@ def column(*items: Item, spacing: int = 12) -> QVBoxLayout:
     return layout
 
 
-def form() -> QFormLayout:
-    layout = QFormLayout()
+class Form(QFormLayout):
+    def add(self, title: str, field: QWidget, *beside: Item) -> None:
+        """One line. The title also names the field to a screen reader, unless it has a name."""
+        caption = label(title)
+        caption.setMinimumHeight(_FIELD_PX)  # Else Qt sets it above the field's text.
+        field.setAccessibleName(field.accessibleName() or title)
+        if beside:
+            self.addRow(caption, row((field, 1), *beside, spacing=6))
+        else:
+            self.addRow(caption, field)
+
+
+def form() -> Form:
+    layout = Form()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setHorizontalSpacing(12)
     layout.setVerticalSpacing(8)
@@ -88,74 +97,3 @@ def clear(layout: QLayout) -> None:
             widget.deleteLater()
         elif inner := item.layout():
             clear(inner)
-
-
-def _as_laid_out(layout: QLayout, owner: QWidget) -> Iterator[QWidget]:
-    # Not by `itemAt`: PySide's wrapper of an item can outlive the item.
-    parts: dict[int, QWidget | QLayout] = {
-        layout.indexOf(part): part for part in layout.children() if isinstance(part, QLayout)
-    }
-    parts |= {layout.indexOf(part): part for part in owner.children() if isinstance(part, QWidget)}
-    for part in (parts[place] for place in sorted(parts) if place >= 0):
-        yield from _as_laid_out(part, owner) if isinstance(part, QLayout) else _tab_stops(part)
-
-
-def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
-    if widget.isHidden() and not widget.isWindow():
-        return
-    if widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
-        yield widget.tabBar() if isinstance(widget, QTabWidget) else widget
-    if isinstance(widget, QScrollArea) and (content := widget.widget()):
-        yield from _tab_stops(content)
-    elif isinstance(widget, QTabWidget) and (page := widget.currentWidget()):
-        yield from _tab_stops(page)
-    elif layout := widget.layout():
-        yield from _as_laid_out(layout, widget)
-
-
-def order_tabs(widget: QWidget) -> None:
-    """Tab goes as one reads. Left alone, Qt takes the order in which the parts were added."""
-    for before, after in pairwise(_tab_stops(widget)):
-        QWidget.setTabOrder(before, after)
-
-
-class TextTable(QTableWidget):
-    """Rows of plain text."""
-
-    def __init__(self, header: Sequence[str] = (), wide_column: int | None = None) -> None:
-        super().__init__(0, len(header))
-        self.rows: list[Sequence[str]] = []
-        self.setHorizontalHeaderLabels(list(header))
-        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setTabKeyNavigation(False)
-        self.setShowGrid(False)
-        self.verticalHeader().hide()
-        titles = self.horizontalHeader()
-        titles.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        titles.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        if wide_column is None:
-            titles.setStretchLastSection(True)
-        else:
-            titles.setSectionResizeMode(wide_column, QHeaderView.ResizeMode.Stretch)
-        offer_csv(self)
-
-    def set_rows(self, rows: Sequence[Sequence[str]]) -> None:
-        if list(rows) != self.rows:
-            old, self.rows = self.rows, list(rows)
-            self.setRowCount(len(rows))
-            for r, cells in enumerate(rows):
-                if r >= len(old) or old[r] != cells:
-                    for c, text in enumerate(cells):
-                        self.setItem(r, c, QTableWidgetItem(text))
-
-    def natural_width(self) -> int:
-        self.ensurePolished()
-        titles = self.horizontalHeader()
-        columns = range(self.columnCount())
-        return sum(max(self.sizeHintForColumn(c), titles.sectionSizeHint(c)) for c in columns)
-
-    def fit_height(self, most_rows: int = 8) -> None:
-        rows = min(self.rowCount(), most_rows) * self.verticalHeader().defaultSectionSize()
-        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + 6)

@@ -15,7 +15,7 @@ from myostation.gui.dialogs.export import choose_and_export
 from myostation.gui.dialogs.link_health import LinkHealthDialog
 from myostation.gui.help.action import HelpAction
 from myostation.gui.icons import icon
-from myostation.gui.layouts import column, holder, order_tabs, row
+from myostation.gui.layouts import column, holder, row
 from myostation.gui.lsl_action import LslAction
 from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
 from myostation.gui.notices import Notices
@@ -29,6 +29,7 @@ from myostation.gui.pages.subject import SubjectPage
 from myostation.gui.report import BatchDialog, choose_and_report
 from myostation.gui.simulate.page import SimulatePage
 from myostation.gui.strips import ReplayStrip, TaskStrip
+from myostation.gui.tab_order import order_tabs
 from myostation.gui.toast import Toast
 from myostation.gui.top_bar import EscapeStops, TopBar
 from myostation.gui.widgets.basics import Tone
@@ -147,7 +148,7 @@ class MainWindow(QMainWindow):
         add(visit, "&Record, or end the trial", "Ctrl+R", workspace.toggle_recording)
         add(visit, "Add a &marker", "Ctrl+M", workspace.mark)
         visit.addAction(LslAction(workspace, self))
-        add(visit, "&Finish the visit", "", workspace.finish_visit)
+        add(visit, "&Finish the visit", "", connector.finish)
         view = self.menuBar().addMenu("&View")
         for number, name in enumerate(self.pages, 1):
             add(view, name.capitalize(), f"Ctrl+{number}", self.nav[name].click)

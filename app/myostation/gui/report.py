@@ -18,7 +18,7 @@ from myostation.gui.dialogs.files import (
     choose_new_file,
     show_in_folder,
 )
-from myostation.gui.layouts import form, row
+from myostation.gui.layouts import form
 from myostation.gui.tasks import Progress
 from myostation.gui.widgets.basics import Button, Tone, label
 from myostation.gui.workspace import Workspace
@@ -86,10 +86,8 @@ class BatchDialog(Dialog):
             ("Table", self.table, self._choose_table),
         ):
             browse = Button("Choose…", "", "folder")
-            browse.setAutoDefault(False)
             browse.clicked.connect(choose)
-            field.setAccessibleName(title)
-            fields.addRow(title, row((field, 1), browse))
+            fields.add(title, field, browse)
         about = "Every session in the folder and its subfolders goes into one CSV table."
         self.body.addWidget(label(about, "muted", wrap=True))
         self.body.addLayout(fields)
@@ -132,6 +130,7 @@ class LeftOutDialog(Dialog):
         super().__init__(parent, workspace, "Some files were left out", "Show the table")
         self._path = batch.path
         self.files = QPlainTextEdit(readOnly=True)
+        self.files.setAccessibleName("Files that were left out")
         self.files.setPlainText("\n\n".join(f"{name}\n{why}" for name, why in batch.failed))
         self.cancel.setText("Close")
         self.body.addWidget(label(batch.summary, wrap=True))

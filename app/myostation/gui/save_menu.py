@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 if TYPE_CHECKING:
-    from myostation.gui.layouts import TextTable
+    from myostation.gui.widgets.lists import TextTable
 
 _KEYS = ("Ctrl+S", "Ctrl+Shift+S")
 

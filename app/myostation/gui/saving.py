@@ -1,7 +1,7 @@
 """Saves a plot as PNG or SVG, and a table as CSV. No file is ever overwritten."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QObject, QPoint
@@ -12,10 +12,11 @@ from PySide6.QtWidgets import QWidget
 from myostation.core.errors import InputError
 from myostation.gui import theme
 from myostation.gui.dialogs.files import choose_new_file
-from myostation.gui.layouts import TextTable
+from myostation.gui.widgets.basics import TextTable
 from myostation.gui.workspace import Workspace
 from myostation.storage.new_files import csv_bytes, write_new
 
+_PICTURES = (".png", ".svg")
 _PNG_SCALE = 2
 _MARGIN_PX = 12
 
@@ -53,17 +54,19 @@ def picture_bytes(widget: QWidget, suffix: str) -> bytes:
     return bytes(buffer.data().data())
 
 
-def table_bytes(table: TextTable) -> bytes:
-    titles = [table.horizontalHeaderItem(c) for c in range(table.columnCount())]
-    return csv_bytes([[title.text() if title else "" for title in titles], *table.rows])
-
-
 def ask_to_save_picture(widget: QWidget, suffix: str) -> None:
-    _ask(widget, "plot", suffix, lambda: {s: picture_bytes(widget, s) for s in (".png", ".svg")})
+    workspace = _workspace_of(widget)
+    if workspace is None:
+        return
+    # Drawn now, as the widget may be gone by the time a name is chosen; but never ahead of STOP.
+    drawn = {} if workspace.is_live else {s: picture_bytes(widget, s) for s in _PICTURES}
+    _ask(widget, workspace, "plot", suffix, _PICTURES, drawn.__getitem__)
 
 
 def ask_to_save_table(table: TextTable) -> None:
-    _ask(table, "table", "csv", lambda: {".csv": table_bytes(table)})
+    rows = [table.header, *table.rows]
+    if workspace := _workspace_of(table):
+        _ask(table, workspace, "table", "csv", (".csv",), lambda _: csv_bytes(rows))
 
 
 def _workspace_of(widget: QObject | None) -> Workspace | None:
@@ -72,19 +75,26 @@ def _workspace_of(widget: QObject | None) -> Workspace | None:
     return getattr(widget, "workspace", None)
 
 
-def _ask(widget: QWidget, what: str, suffix: str, make: Callable[[], dict[str, bytes]]) -> None:
-    workspace = _workspace_of(widget)
-    if workspace is None:
-        return
-    # Made now, as the widget may be gone by the time a name is chosen; but never ahead of STOP.
-    contents = {} if workspace.is_live else make()
+def _ask(
+    widget: QWidget,
+    workspace: Workspace,
+    what: str,
+    suffix: str,
+    endings: Sequence[str],
+    content: Callable[[str], bytes],
+) -> None:
+    """`content` gives the bytes for an ending. It runs on a thread."""
 
     def save(path: Path) -> None:
-        if path.suffix.lower() not in contents:
-            endings = " or ".join(contents)
-            raise InputError(f"A {what} cannot be saved as {path.name}. End the name in {endings}.")
-        write_new(path, contents[path.suffix.lower()])
-        workspace.message.emit(f"Saved {path}", theme.Tone.GOOD)
+        if path.suffix.lower() not in endings:
+            known = " or ".join(endings)
+            raise InputError(f"A {what} cannot be saved as {path.name}. End the name in {known}.")
+        workspace.run(
+            f"Saving the {what}",
+            lambda _: write_new(path, content(path.suffix.lower())),
+            lambda _: workspace.message.emit(f"Saved {path}", theme.Tone.GOOD),
+            writes=True,
+        )
 
     name = re.sub(r"\W+", "-", widget.accessibleName().lower())[:60].strip("-") or what
     choose_new_file(widget, workspace, f"Save the {what}", f"{name}.{suffix}", save)

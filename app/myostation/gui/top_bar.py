@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from myostation.control.states import State
 from myostation.gui.layouts import row
@@ -18,7 +18,6 @@ class StopButton(Button):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("STOP", "danger", "stop")
-        self.setAutoDefault(False)
         self.setToolTip("Stop the robot (Esc)")
         self.pressed.connect(workspace.stop)
 
@@ -33,8 +32,8 @@ class EscapeStops(QObject):
         self._workspace = workspace
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        is_key = isinstance(event, QKeyEvent) and event.type() in self._KEYS
-        if is_key and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
+        escape = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape
+        if escape and event.type() in self._KEYS:
             self._workspace.stop()
         return False
 
@@ -58,7 +57,7 @@ class LinkPill(Pill):
         self.clicked.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Return):
+        if event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.clicked.emit()
         else:
             super().keyPressEvent(event)
@@ -69,6 +68,7 @@ class TopBar(QFrame):
         super().__init__()
         self._workspace = workspace
         self.setProperty("role", "bar")
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.subject = Button("", "flat", "subject")
         self.rig = Button("", "flat", "plug")
         self.origin, self.link, self.elapsed, self.state = Pill(), LinkPill(), Pill(), Pill()

@@ -1,9 +1,11 @@
 """How states and times are put to the operator."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from myostation.control.states import State
 from myostation.core.calibration import Grade
+from myostation.core.channels import Kind
 from myostation.core.layout import Origin
 from myostation.gui.theme import Tone
 from myostation.signals.quality import Problem
@@ -17,6 +19,17 @@ STATE_TONES = {
 }
 GRADE_TONES = {Grade.GOOD: Tone.GOOD, Grade.DOUBTFUL: Tone.WARNING, Grade.FAILED: Tone.DANGER}
 ORIGINS = {Origin.HARDWARE: "", Origin.SIMULATED: "Simulated", Origin.REPLAYED: "Replayed"}
+MAINS = {50.0: "50 Hz", 60.0: "60 Hz"}
+KINDS = {
+    Kind.EMG: "Raw EMG",
+    Kind.ENVELOPE: "EMG envelope",
+    Kind.ANGLE: "Angle",
+    Kind.VELOCITY: "Velocity",
+    Kind.TORQUE: "Torque",
+    Kind.FORCE: "Force",
+    Kind.PRESSURE: "Pressure",
+    Kind.OTHER: "Other",
+}
 
 
 def quality_light(problem: Problem) -> tuple[Tone, str]:
@@ -36,6 +49,13 @@ def clock(seconds: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def first_warnings(warnings: Sequence[str], most: int) -> list[str]:
+    """Of those that reading a file gave."""
+    more = len(warnings) - most
+    rest = [f"There are {more} more, which 'myostation info' lists."] if more > 0 else []
+    return [*warnings[:most], *rest]
 
 
 def age(created: str) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt, QTimer, Signal
 
+from myostation.core import scipy
 from myostation.core.errors import InputError, MyoStationError
 from myostation.core.options import Settings
 from myostation.core.paths import data_home
@@ -13,6 +14,7 @@ from myostation.core.subject import Subject
 from myostation.devices.rig import Rig
 from myostation.engine.client import EngineClient
 from myostation.engine.process import ProcessEngine
+from myostation.gui import garbage
 from myostation.gui.runner import Runner
 from myostation.gui.tasks import Cancelled, Progress
 from myostation.gui.theme import Tone
@@ -56,6 +58,7 @@ class Workspace(Runner):
 
     def __init__(self, make_engine: EngineFactory = ProcessEngine) -> None:
         super().__init__()
+        garbage.collect(quick=True)
         self._make_engine = make_engine
         self.store = SubjectStore(data_home())
         self.settings = QSettings(str(data_home() / "settings.ini"), QSettings.Format.IniFormat)
@@ -81,6 +84,7 @@ class Workspace(Runner):
         if self.task and self.task.finished:
             self._deliver()
         self.ticked.emit()
+        garbage.collect(quick=self.is_live or self.task is not None)
 
     def stop(self) -> None:
         if self.visit:
@@ -111,6 +115,11 @@ class Workspace(Runner):
         if self.is_live:
             return "Stop the robot first."
         return "End the trial first." if self.visit and self.visit.status.recording else ""
+
+    def finish_blocker(self) -> str:
+        if self.visit is None:
+            return "No visit is open."
+        return "" if self.visit.engine.died else self.busy()
 
     # What the subject follows
 
@@ -179,7 +188,11 @@ class Workspace(Runner):
         """Finishes the visit that is open, if there is one."""
 
         def work(progress: Progress) -> EngineClient:
-            return self._make_engine(rig, progress)
+            def while_it_starts() -> None:
+                scipy.load()
+                progress()
+
+            return self._make_engine(rig, while_it_starts)
 
         def connected(engine: EngineClient) -> None:
             self.visit = visit = Visit(engine, rig)

@@ -10,7 +10,6 @@ from myostation.gui.widgets.basics import (
     EmptyState,
     Pill,
     Segmented,
-    Stat,
     Tile,
     Tone,
 )
@@ -21,7 +20,7 @@ MARKUP = "<b>S01</b> & co"
 def test_no_label_reads_markup(shown):
     checklist = Checklist()
     checklist.set_items([(Tone.GOOD, MARKUP)])
-    parts = [Card(MARKUP), Tile("demo", MARKUP, ""), EmptyState("demo", MARKUP, ""), Stat(MARKUP)]
+    parts = [Card(MARKUP), Tile("demo", MARKUP, ""), EmptyState("demo", MARKUP, "")]
     for part in [*parts, Banner(), checklist]:
         formats = {each.textFormat() for each in shown(part).findChildren(QLabel)}
         assert formats == {Qt.TextFormat.PlainText}

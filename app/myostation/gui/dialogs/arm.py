@@ -4,10 +4,10 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from myostation.control.limiter import ceiling
 from myostation.control.readiness import joint_outputs
+from myostation.core.cue import Action
 from myostation.core.layout import Origin
 from myostation.gui.dialogs.base import Dialog
-from myostation.gui.layouts import TextTable
-from myostation.gui.widgets.basics import Checklist, Tone, label
+from myostation.gui.widgets.basics import Checklist, TextTable, Tone, label
 from myostation.gui.wizard.motion import motion_lines
 from myostation.gui.workspace import Workspace
 from myostation.visit.visit import Visit
@@ -25,7 +25,7 @@ class ArmDialog(Dialog):
         self._wizard = workspace.wizard
         subject = visit.context.subject
         assert subject is not None
-        table = TextTable(("Joint", "At most", "Range", "Speed", "On a stop"))
+        table = TextTable(("Joint", "At most", "Range", "Speed", "On a stop"), name="Limits")
         rows = []
         for joint, output in joint_outputs(visit.controller, visit.context).items():
             limits = subject.limits_for(joint)
@@ -59,11 +59,12 @@ class ArmDialog(Dialog):
             self.ok.setText("Arm and move")
         elif self._wizard:
             step = self._wizard.step
+            does = "move" if step.cue.action is Action.RELAX else "assist"
             intro = (
-                f"{visit.controller.title} will assist {subject.code} for {step.duration_s:.0f} s, "
+                f"{visit.controller.title} will {does} {subject.code} for {step.duration_s:.0f} s, "
                 f"starting {step.countdown_s:g} s after you arm it."
             )
-            self.ok.setText("Arm and assist")
+            self.ok.setText(f"Arm and {does}")
         chosen = [f"{o.title}: {o.show(visit.settings[o.key])}" for o in visit.controller.options]
         if chosen and visit.controller.offered:
             items.insert(0, (Tone.ACCENT, f"{'. '.join(chosen)}."))

@@ -1,15 +1,19 @@
 """What every dialog shares."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
 from myostation.core.errors import MyoStationError
-from myostation.gui.layouts import column, order_tabs, row
+from myostation.gui.layouts import column, row
+from myostation.gui.tab_order import order_tabs
 from myostation.gui.top_bar import StopButton
 from myostation.gui.widgets.basics import Banner, Button, Tone, label
 from myostation.gui.workspace import Workspace
+
+_TITLE_BAR = QSize(0, 40)
 
 
 class Dialog(QDialog):
@@ -26,7 +30,6 @@ class Dialog(QDialog):
         self.problem = Banner()
         self.ok, self.cancel = Button(action, "primary"), Button("Cancel")
         self.ok.setDefault(True)
-        self.cancel.setAutoDefault(False)
         # The dialog is modal, so the bar's own STOP cannot be pressed while it is open.
         self.stop = StopButton(workspace)
         self.buttons = buttons = row(self.stop, None, self.cancel, self.ok)
@@ -40,21 +43,28 @@ class Dialog(QDialog):
     def setVisible(self, visible: bool) -> None:
         if visible:
             order_tabs(self)
+            if self.testAttribute(Qt.WidgetAttribute.WA_Resized):
+                self.resize(self.size().boundedTo(self.screen().availableSize() - _TITLE_BAR))
         super().setVisible(visible)
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
         order_tabs(self)
         return super().focusNextPrevChild(forwards)
 
+    @contextlib.contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Show a refusal in the dialog instead of raising it."""
+        try:
+            yield
+        except MyoStationError as error:
+            self.problem.show_message(str(error), Tone.WARNING)
+
     def apply(self) -> None:
         raise NotImplementedError
 
     def accept(self) -> None:
-        try:
+        with self.attempt():
             self.apply()
-        except MyoStationError as error:
-            self.problem.show_message(str(error), Tone.WARNING)
-        else:
             super().accept()
 
 

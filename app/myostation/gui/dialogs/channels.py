@@ -22,21 +22,13 @@ from myostation.gui.layouts import column, row, scrolled
 from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
 from myostation.gui.rig_editor.sensor import SensorDialog
 from myostation.gui.widgets.basics import Button, Tone, label, plain_tip
+from myostation.gui.wording import KINDS, MAINS
 from myostation.gui.workspace import Workspace
 from myostation.storage.muscles import MuscleStore
 from myostation.visit.readings import activity, flexed, recent_raw
 from myostation.visit.visit import Visit
 
-_KINDS = {
-    Kind.EMG: "Raw EMG",
-    Kind.ENVELOPE: "EMG envelope",
-    Kind.ANGLE: "Angle",
-    Kind.VELOCITY: "Velocity",
-    Kind.TORQUE: "Torque",
-    Kind.FORCE: "Force",
-    Kind.PRESSURE: "Pressure",
-    Kind.OTHER: "Other",
-}
+_TITLES = ("From", "Now", "Name", "Kind", "Unit", "Joint", "Second joint")
 _REFRESH_S = 0.15
 
 
@@ -56,7 +48,7 @@ class ChannelRow:
         self._completer.setFilterMode(Qt.MatchFlag.MatchContains)
         self.name.setCompleter(self._completer)
         self.unit.setFixedWidth(70)
-        self.kind = ChoiceBox({Kind.COMMAND: "Actuator"} if is_output else _KINDS)
+        self.kind = ChoiceBox({Kind.COMMAND: "Actuator"} if is_output else KINDS)
         self.kind.set_value(assignment.kind)
         self.kind.setMinimumWidth(130)
         self.roles = (ChoiceBox(), ChoiceBox())
@@ -68,8 +60,10 @@ class ChannelRow:
         self.on.setToolTip(plain_tip(f"Show and record {assignment.source}"))
         self.on.setChecked(assignment.enabled)
         self.live.setFixedWidth(90)
-        self.scale.setAutoDefault(False)
         self.rescale(assignment)
+        named = (self.name, self.kind, self.unit, *self.roles)
+        for part, title in zip(named, _TITLES[2:], strict=True):
+            part.setAccessibleName(f"{title} of {assignment.source}")
         for field in (self.on, self.name, self.kind, self.unit, self.scale):
             field.setEnabled(not is_output)
         self.kind.chosen.connect(self._offer_roles)
@@ -140,7 +134,7 @@ class ChannelsDialog(Dialog):
             muscles = MuscleStore().all()
         self.rows = {a.source: ChannelRow(a, joints, muscles) for a in assignments(visit.layout)}
         grid = QGridLayout()
-        for c, title in enumerate(("From", "Now", "Name", "Kind", "Unit", "Joint", "Second joint")):
+        for c, title in enumerate(_TITLES):
             grid.addWidget(label(title, "muted"), 0, c)
             grid.setColumnStretch(c, 1 if c in (2, 5, 6) else 0)
         for r, each in enumerate(self.rows.values(), 1):
@@ -154,15 +148,13 @@ class ChannelsDialog(Dialog):
         self._rest: dict[str, float] | None = None
         self._shown_s = -math.inf
         workspace.ticked.connect(self._refresh)
-        self.mains = ChoiceBox({50.0: "50 Hz", 60.0: "60 Hz"})
+        self.mains = ChoiceBox(MAINS, "Mains frequency")
         self.mains.set_value(visit.rig.mains_hz)
         self.propose, self.guide = Button("Propose joints"), Button("Muscle guide…")
         self.propose.setToolTip("Give each named muscle that has no joint its main motion")
         for each in self.rows.values():
             self.propose.clicked.connect(each.propose)
         self.guide.clicked.connect(lambda: MuscleGuideDialog(self, workspace).open())
-        for button in (self.find_muscle, self.propose, self.guide):
-            button.setAutoDefault(False)
         hint = (
             "Give each muscle the motion that it drives. Angles grow with flexion, except at the "
             "knee, where straight is 0° and flexion is negative. Changing an EMG channel's name, "
@@ -181,7 +173,7 @@ class ChannelsDialog(Dialog):
                 self.guide,
             )
         )
-        self.resize(1180, min(370 + 42 * len(self.rows), 680))
+        self.resize(1180, min(330 + 42 * len(self.rows), 680))
 
     def _scale(self, own: ChannelRow) -> None:
         SensorDialog(self, self.workspace, self._visit, own.assignment(), own.rescale).open()

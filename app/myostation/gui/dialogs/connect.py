@@ -7,16 +7,16 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QStackedWidget, QWidget
 
-from myostation.core.errors import InputError, MyoStationError
+from myostation.core.errors import InputError
 from myostation.devices.rig import Rig, rig_from_source
 from myostation.devices.rig_file import builtin_rigs, delete_rig, load_rig, saved_rigs
 from myostation.gui.dialogs.base import Dialog, Question
 from myostation.gui.dialogs.files import choose_files
 from myostation.gui.forms import ChoiceBox
-from myostation.gui.layouts import TextTable, column, form, holder, row
+from myostation.gui.layouts import column, form, holder, row
 from myostation.gui.rig_editor.editor import RigEditor
 from myostation.gui.rig_editor.fields import PortBox
-from myostation.gui.widgets.basics import Button, Segmented, Tone, label
+from myostation.gui.widgets.basics import Button, Segmented, TextTable, Tone, label
 from myostation.gui.workspace import Workspace
 from myostation.simulation.plant import MODELS, variants
 
@@ -36,22 +36,20 @@ class ConnectDialog(Dialog):
     ) -> None:
         super().__init__(parent, workspace, "Connect a rig", "Connect")
         self._connect, self._set_up = connect, set_up
-        self.rigs = TextTable(("Rig", "What it is"))
-        self.new, self.edit, self.delete = Button("New…"), Button("Edit…"), Button("Delete")
+        self.rigs = TextTable(("Rig", "What it is"), name="Rigs")
+        self.new, self.edit, self.delete = Button("New rig…"), Button("Edit…"), Button("Delete")
         self.open_profile = Button("Open a profile…")
-        for button in (self.new, self.edit, self.delete, self.open_profile):
-            button.setAutoDefault(False)
         self.new.clicked.connect(lambda: self._edit(Rig("", ()), saved=False))
         self.edit.clicked.connect(self._edit_chosen)
         self.delete.clicked.connect(self._ask_to_delete)
         self.open_profile.clicked.connect(
             lambda: choose_files(self, workspace, "Open a rig profile", False, self._open)
         )
-        self.wearer = ChoiceBox()
-        self.wearer.setAccessibleName("Simulated wearer")
+        self.wearer = ChoiceBox(name="Simulated wearer")
         self._wearer_row = holder(row(label("Simulated wearer"), (self.wearer, 1)))
         tools = row(self.new, self.edit, self.delete, None, self.open_profile)
-        known = holder(column((self.rigs, 1), self._wearer_row, tools))
+        hint = label("For your own amplifier, motors or sensors, make a new rig.", "muted")
+        known = holder(column((self.rigs, 1), self._wearer_row, hint, tools))
         self._list()
         self.rigs.currentCellChanged.connect(self._offer_wearers)
         self.rigs.doubleClicked.connect(self.accept)
@@ -60,20 +58,19 @@ class ConnectDialog(Dialog):
         self.baud = ChoiceBox({baud: str(baud) for baud in (500000, 1000000, 250000, 115200)})
         serial = form()
         serial.addRow(label("A device that speaks MyoStation's serial protocol.", "muted", True))
-        serial.addRow(label("Port"), self.port)
-        serial.addRow(label("Baud rate"), self.baud)
+        serial.add("Port", self.port)
+        serial.add("Baud rate", self.baud)
 
         self.file = QLineEdit()
         browse = Button("Browse…")
-        browse.setAutoDefault(False)
         browse.clicked.connect(lambda: choose_files(self, workspace, "Replay", False, self._chosen))
         self.actuator = PortBox("None")
         self.repeat = QCheckBox("Start over at the end")
         self.repeat.setChecked(True)
         replay = form()
         replay.addRow(label("Recorded EMG, to try an actuator on the bench.", "muted", True))
-        replay.addRow(label("Recording"), row((self.file, 1), browse))
-        replay.addRow(label("Actuator's port"), self.actuator)
+        replay.add("Recording", self.file, browse)
+        replay.add("Actuator's port", self.actuator)
         replay.addRow(label(), self.repeat)
 
         ways = {"rig": "Known rig", "serial": "Serial device", "replay": "Replay to an actuator"}
@@ -115,10 +112,8 @@ class ConnectDialog(Dialog):
         self._edit(rig if saved else replace(rig, name=f"My {rig.name}"), saved)
 
     def _open(self, paths: list[Path]) -> None:
-        try:
+        with self.attempt():
             self._edit(load_rig(paths[0]), saved=False)
-        except MyoStationError as error:
-            self.problem.show_message(str(error), Tone.WARNING)
 
     def _ask_to_delete(self) -> None:
         def delete() -> None:

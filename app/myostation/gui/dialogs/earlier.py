@@ -9,8 +9,8 @@ from myostation.calibration.registry import title_of
 from myostation.core.calibration import Calibration
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.earlier import Reuse, plan_reuse
-from myostation.gui.layouts import TextTable, column, scrolled
-from myostation.gui.widgets.basics import Checklist, Tone
+from myostation.gui.layouts import column, scrolled
+from myostation.gui.widgets.basics import Checklist, TextTable, Tone
 from myostation.gui.wording import GRADE_TONES, age
 from myostation.gui.workspace import Workspace
 from myostation.visit.visit import Visit

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from myostation.core.errors import InputError, MissingRateError, MyoStationError
 from myostation.gui.dialogs.base import Dialog, Question
@@ -15,7 +14,7 @@ from myostation.gui.dialogs.import_preview import open_with_preview
 from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import column, form, holder, row
 from myostation.gui.tasks import Cancelled, Progress
-from myostation.gui.widgets.basics import Button, Tone, label
+from myostation.gui.widgets.basics import Button, TickList, Tone, label
 from myostation.gui.wording import clock
 from myostation.gui.workspace import Workspace
 from myostation.storage.annotations import with_edits
@@ -49,30 +48,23 @@ class ExportDialog(Dialog):
         super().__init__(parent, workspace, "Export", "Export")
         self._window, self._source, self._choices = parent.window(), source, choices
         self._session = None
-        try:
+        with self.attempt():
             self._session = session_at(source)
-        except MyoStationError as error:
-            self.problem.show_message(str(error), Tone.WARNING)
         self.format = ChoiceBox({key: each.title for key, each in FORMATS.items()})
         self.format.set_value(str(workspace.settings.value("export_format", "csv")))
         self.target = QLineEdit(str(Path(last_folder(workspace), f"{source.stem}_export")))
-        self.target.setAccessibleName("Save as")
         self.browse = Button("Browse…", "", "folder")
-        self.browse.setAutoDefault(False)
         self.derived = QCheckBox("Add envelopes, and % MVC where calibrated")
         self.bids = BidsForm(self._session)
         fields = form()
-        fields.addRow("Format", self.format)
-        fields.addRow("Save as", row((self.target, 1), self.browse))
-        self.trials = QListWidget()
-        self.trials.setAccessibleName("Trials")
-        self.trials.setFixedHeight(140)
-        self.trials.setSpacing(2)
+        fields.add("Format", self.format)
+        fields.add("Save as", self.target, self.browse)
+        self.trials = TickList("Trials")
+        self.trials.setMinimumHeight(70)
+        self.trials.setMaximumHeight(140)
         for trial in self._session.trials if self._session else ():
             name = ": ".join(filter(None, (trial.id, str(trial.attributes.get("label", "")))))
-            item = QListWidgetItem(f"{name} ({clock(trial.duration_s + 0.5)})", self.trials)
-            item.setData(Qt.ItemDataRole.UserRole, trial.id)
-            item.setCheckState(Qt.CheckState.Checked)
+            self.trials.add(f"{name} ({clock(trial.duration_s + 0.5)})", True)
         self.every = QCheckBox("All trials")
         self.every.setChecked(True)
         self._hint = label(role="muted")
@@ -84,7 +76,7 @@ class ExportDialog(Dialog):
 
         self.format.chosen.connect(self._show_format)
         self.browse.clicked.connect(self._browse)
-        self.every.clicked.connect(self._tick_all)
+        self.every.clicked.connect(self.trials.tick_all)
         self.trials.itemChanged.connect(lambda: self.every.setChecked(self._trials() is None))
         self._show_format()
         self.format.setFocus()
@@ -111,24 +103,15 @@ class ExportDialog(Dialog):
 
         choose_new_file(self, self.workspace, "Export to", self._path().name, chosen)
 
-    def _items(self) -> list[QListWidgetItem]:
-        return [self.trials.item(index) for index in range(self.trials.count())]
-
-    def _tick_all(self, ticked: bool) -> None:
-        for item in self._items():
-            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
-
     def _trials(self) -> list[str] | None:
         """None for all."""
-        ticked = [item for item in self._items() if item.checkState() == Qt.CheckState.Checked]
-        ids = [item.data(Qt.ItemDataRole.UserRole) for item in ticked]
-        return None if len(ids) == self.trials.count() else ids
+        trials = self._session.trials if self._session else ()
+        ids = [trials[row].id for row in self.trials.ticked()]
+        return None if len(ids) == len(trials) else ids
 
     def accept(self) -> None:
-        try:
+        with self.attempt():
             self.apply()
-        except MyoStationError as error:
-            self.problem.show_message(str(error), Tone.WARNING)
 
     def apply(self) -> None:
         if problem := self.workspace.busy():

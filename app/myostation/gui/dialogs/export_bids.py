@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import form
+from myostation.gui.wording import MAINS
 from myostation.storage.exports import BidsFields
 from myostation.storage.session import Session
 
@@ -27,13 +28,13 @@ class BidsForm(QWidget):
         self.task = QLineEdit(placeholderText="recording")
         self.placement, self.reference = _suggesting("SENIAM"), _suggesting("Bipolar")
         unset = "As recorded" if session else _NOT_STATED
-        self.mains = ChoiceBox({None: unset, 50.0: "50 Hz", 60.0: "60 Hz"})
+        self.mains = ChoiceBox({None: unset, **MAINS})
         layout = form()
-        layout.addRow("Subject", self.subject)
-        layout.addRow("Task", self.task)
-        layout.addRow("Placement", self.placement)
-        layout.addRow("Reference", self.reference)
-        layout.addRow("Mains", self.mains)
+        layout.add("Subject", self.subject)
+        layout.add("Task", self.task)
+        layout.add("Placement", self.placement)
+        layout.add("Reference", self.reference)
+        layout.add("Mains", self.mains)
         self.setLayout(layout)
 
     def fields(self) -> BidsFields:

@@ -15,6 +15,7 @@ from myostation.gui.dialogs.import_trace import Trace
 from myostation.gui.forms import ChoiceBox, NumberBox
 from myostation.gui.layouts import column, row, scrolled
 from myostation.gui.widgets.basics import Banner, Button, Tone, label, plain_tip
+from myostation.gui.wording import KINDS, first_warnings
 from myostation.gui.workspace import Workspace
 from myostation.storage.exports import session_at
 from myostation.storage.formats import read_recording
@@ -23,15 +24,15 @@ _STAND_IN_HZ = 1000.0
 """Lets a file without a rate be read for its preview. It is never shown or used."""
 _MOST_ROWS = 128
 _MOST_WARNINGS = 4
-_KINDS = {
-    Kind.EMG: ("Raw EMG", ("mV", "µV", "V", "counts")),
-    Kind.ENVELOPE: ("EMG envelope", ("mV", "µV", "V", "%MVC", "normalised")),
-    Kind.ANGLE: ("Angle", ("deg", "rad")),
-    Kind.VELOCITY: ("Velocity", ("deg/s", "rad/s")),
-    Kind.TORQUE: ("Torque", ("Nm", "Nmm")),
-    Kind.FORCE: ("Force", ("N", "kgf")),
-    Kind.PRESSURE: ("Pressure", ("kPa", "bar")),
-    Kind.OTHER: ("Other", ("V",)),
+_UNITS = {
+    Kind.EMG: ("mV", "µV", "V", "counts"),
+    Kind.ENVELOPE: ("mV", "µV", "V", "%MVC", "normalised"),
+    Kind.ANGLE: ("deg", "rad"),
+    Kind.VELOCITY: ("deg/s", "rad/s"),
+    Kind.TORQUE: ("Nm", "Nmm"),
+    Kind.FORCE: ("N", "kgf"),
+    Kind.PRESSURE: ("kPa", "bar"),
+    Kind.OTHER: ("V",),
 }
 
 
@@ -75,8 +76,8 @@ class ChannelRow:
         self.trace = trace = Trace(signal.values, number)
         span = "No values" if math.isnan(trace.low) else f"{trace.low:.3g} to {trace.high:.3g}"
         self.span = label(span, "muted")
-        self.kind = ChoiceBox({kind: title for kind, (title, _) in _KINDS.items()})
-        self.kind.set_value(channel.kind if channel.kind in _KINDS else Kind.OTHER)
+        self.kind = ChoiceBox(KINDS)
+        self.kind.set_value(channel.kind if channel.kind in KINDS else Kind.OTHER)
         self.kind.setMinimumWidth(140)
         self.kind.setAccessibleName(f"Kind of {channel.name}")
         self.unit = QComboBox(editable=True)
@@ -89,7 +90,7 @@ class ChannelRow:
 
     def _offer_units(self, text: str) -> None:
         self.unit.clear()
-        self.unit.addItems(_KINDS[self.kind.value][1])
+        self.unit.addItems(_UNITS[self.kind.value])
         self.unit.setCurrentIndex(-1)
         self.unit.setEditText(text)
 
@@ -127,7 +128,6 @@ class ImportDialog(Dialog):
         self.length = label(role="muted")
         self.same_unit = Button("Same unit for each kind")
         self.same_unit.setToolTip("Give empty units the first unit among channels of their kind")
-        self.same_unit.setAutoDefault(False)
         self.same_unit.clicked.connect(self._spread_units)
         self.body.addLayout(row(label("Sample rate"), self.rate, self.length, None, self.same_unit))
         self.rate.valueChanged.connect(self._show_length)
@@ -139,9 +139,7 @@ class ImportDialog(Dialog):
         self.body.addWidget(scrolled(column(self._grid(), None)), 1)
         self.warnings = Banner()
         self.body.addWidget(self.warnings)
-        notes = list(recording.warnings[:_MOST_WARNINGS])
-        if more := len(recording.warnings) - len(notes):
-            notes.append(f"There are {more} more, which 'myostation info' lists.")
+        notes = first_warnings(recording.warnings, _MOST_WARNINGS)
         if self._hidden:
             notes.append(f"Only the first {_MOST_ROWS} channels are shown.")
         if notes:
@@ -176,7 +174,6 @@ class ImportDialog(Dialog):
             each.unit.setEditText(unit or units.get(kind, ""))
 
     def apply(self) -> None:
-        self.rate.interpretText()
         if self._needs_rate and self.rate.value() <= 0:
             raise InputError("Give the rate at which the file was recorded.")
         answers = {

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QWidget
 
 from myostation.engine.messages import LinkStatus
 from myostation.gui.dialogs.base import Dialog
-from myostation.gui.layouts import TextTable, column, scrolled
-from myostation.gui.widgets.basics import label
+from myostation.gui.layouts import column, scrolled
+from myostation.gui.widgets.basics import TextTable, label
 from myostation.gui.workspace import Workspace
 
 _TITLES = ("Device", "Nominal rate", "Measured rate", "Lost", "Checksum errors", "Delivery")
@@ -32,7 +32,7 @@ class LinkHealthDialog(Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent, workspace, "Link health", "Close")
         self.cancel.hide()
-        self.table, self.advice = TextTable(_TITLES), label(wrap=True)
+        self.table, self.advice = TextTable(_TITLES, name="Link health"), label(wrap=True)
         self.body.addWidget(self.table)
         self.body.addWidget(scrolled(column(self.advice, None)), 1)
         note = "A live device's rate shows after 10 s, measured against this computer's clock."

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from myostation.calibration.matching import (
     Match,
@@ -24,7 +23,7 @@ from myostation.core.recording import Recording
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import column, scrolled
-from myostation.gui.widgets.basics import label
+from myostation.gui.widgets.basics import TickList, label
 from myostation.gui.wording import clock
 from myostation.gui.workspace import Workspace
 
@@ -48,13 +47,11 @@ class SourcesDialog(Dialog):
     ) -> None:
         super().__init__(parent, workspace, "Which recordings?", "Go on")
         self._sources, self._chosen = sources, chosen
-        self.list = QListWidget()
-        self.list.setAccessibleName("Recordings")
+        self.list = TickList("Recordings")
         for source in sources:
             seconds = max((signal.duration_s for signal in source.recording.signals), default=0)
             name = ": ".join(filter(None, (source.recording.name, source.label)))
-            item = QListWidgetItem(f"{name} ({clock(seconds)})", self.list)
-            item.setCheckState(Qt.CheckState.Checked if source.likely else Qt.CheckState.Unchecked)
+            self.list.add(f"{name} ({clock(seconds)})", source.likely)
         self.merge = QCheckBox("These files are one recording, split by kind of signal")
         self.body.addWidget(self.list, 1)
         self.body.addWidget(self.merge)
@@ -64,11 +61,7 @@ class SourcesDialog(Dialog):
         self.resize(700, 440)
 
     def apply(self) -> None:
-        recordings = [
-            source.recording
-            for index, source in enumerate(self._sources)
-            if self.list.item(index).checkState() == Qt.CheckState.Checked
-        ]
+        recordings = [self._sources[row].recording for row in self.list.ticked()]
         if not recordings:
             raise InputError("Tick at least one recording.")
         merge = self.merge.isChecked() and len(recordings) > 1

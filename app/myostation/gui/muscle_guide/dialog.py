@@ -25,6 +25,8 @@ class MuscleGuideDialog(Dialog):
         self._shown: list[Muscle] = []
         self.search, self.listing = QLineEdit(), QListWidget()
         self.search.setPlaceholderText("Search by name or motion")
+        self.search.setAccessibleName("Search")
+        self.listing.setAccessibleName("Muscles")
         self.search.setClearButtonEnabled(True)
         self.add, self.edit, self.remove = Button("Add"), Button("Edit"), Button("Remove")
         self.heading, self.summary = (
@@ -48,10 +50,8 @@ class MuscleGuideDialog(Dialog):
         self.search.setFocus()
 
     def _lay_out(self) -> None:
-        for button in (self.add, self.edit, self.remove):
-            button.setAutoDefault(False)
         self.cancel.hide()
-        self.site.setMinimumHeight(290)
+        self.site.setMinimumHeight(240)
         self._pictures = holder(row((self.site, 1), (self.posture, 1), spacing=24))
         site = column(label("Electrodes", "heading"), self.site_text, None, spacing=4)
         test = column(label("MVC test", "heading"), self.test_text, None, spacing=4)

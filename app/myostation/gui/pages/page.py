@@ -1,7 +1,7 @@
 """What every page shares."""
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
+from PySide6.QtWidgets import QLayout, QSizePolicy, QStackedLayout, QWidget
 
 from myostation.gui.layouts import holder
 from myostation.gui.widgets.basics import EmptyState
@@ -18,6 +18,7 @@ class Page(QWidget):
         super().__init__()
         self.workspace = workspace
         self._outdated = True
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         workspace.changed.connect(self._changed)
         workspace.ticked.connect(self._ticked)
 
@@ -26,6 +27,12 @@ class Page(QWidget):
 
     def refresh(self) -> None:
         """Called once a frame."""
+
+    def setVisible(self, visible: bool) -> None:
+        # A hidden page has no say in the window's least size.
+        policy = QSizePolicy.Policy.Preferred if visible else QSizePolicy.Policy.Ignored
+        self.setSizePolicy(policy, policy)
+        super().setVisible(visible)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._ticked()

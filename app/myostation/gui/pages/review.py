@@ -68,8 +68,9 @@ class ReviewPage(Page):
         visit = self.workspace.visit
         if self._saved and not visit and not self.workspace.task:
             saved, self._saved = self._saved, None
-            with self.workspace.attempt():
-                self._show(open_source(saved))
+            self.browser.show_source(None)
+            self.browser.empty.set("Opening the visit…", saved.name)
+            self.browser.opening.start(lambda _: open_source(saved), self._show, self._not_opened)
         if visit and self.summary.isVisible():
             self.summary.refresh_for(visit)
         else:
@@ -83,6 +84,10 @@ class ReviewPage(Page):
 
     def _remember(self, summary: SessionSummary) -> None:
         self._saved = summary.path
+
+    def _not_opened(self, error: Exception) -> None:
+        self.browser.show_source(None)
+        self.workspace.report(error)
 
     def _show(
         self,

@@ -76,7 +76,7 @@ class SignalsPage(VisitPage):
         self._figure_card.body.setContentsMargins(8, 8, 8, 8)
         self._figure_card.body.addWidget(self.figure)
         self.quality = Checklist()
-        self.preset = ChoiceBox({name: chain.title for name, chain in PRESETS.items()})
+        self.preset = ChoiceBox({name: chain.title for name, chain in PRESETS.items()}, "Envelope")
         self.preset.chosen.connect(self._choose_preset)
         quality = Card("Signal")
         quality.body.addWidget(self.quality)
@@ -85,6 +85,7 @@ class SignalsPage(VisitPage):
         self.label = QLineEdit(placeholderText="Numbered if empty", maxLength=_LONGEST_TEXT)
         self.condition = QLineEdit(placeholderText="Such as unassisted", maxLength=_LONGEST_TEXT)
         self.load = NumberBox(0, 200, "kg", 0.5, 1)
+        self.load.setKeyboardTracking(True)  # Ctrl+R may follow the last digit.
         self.label.textChanged.connect(lambda text: setattr(plan, "label", text.strip()))
         self.condition.textChanged.connect(lambda text: setattr(plan, "condition", text.strip()))
         self.load.valueChanged.connect(lambda kg: setattr(plan, "load_kg", kg))
@@ -92,9 +93,9 @@ class SignalsPage(VisitPage):
         self.marker.returnPressed.connect(self.workspace.mark)
         self.mark.clicked.connect(self.workspace.mark)
         fields = form()
-        fields.addRow(label("Label"), self.label)
-        fields.addRow(label("Condition"), self.condition)
-        fields.addRow(label("Load"), self.load)
+        fields.add("Label", self.label)
+        fields.add("Condition", self.condition)
+        fields.add("Load", self.load)
         trial = Card("Next trial")
         trial.body.addWidget(holder(fields))
         return scrolled(column((self._figure_card, 100), quality, trial, None), 280)
@@ -120,10 +121,10 @@ class SignalsPage(VisitPage):
             kinds = [c.kind for c in layout.lead.channels if c.kind.is_muscle]
             design = EnvelopeFilter(chain, layout.lead.rate_hz, kinds, layout.mains_hz)
             notes = (f"The envelope lags by {1000 * design.delay_s:.0f} ms.", *design.notes)
-            self._notes = [(Tone.NEUTRAL, note) for note in notes]
+            self._notes = [(Tone.ACCENT, note) for note in notes]
         if visit.context.valid("limb") and any(joint.torque for joint in layout.joints):
             note = "'Model minus sensor' leaves out anything held in the hand."
-            self._notes.append((Tone.NEUTRAL, note))
+            self._notes.append((Tone.ACCENT, note))
         self._notes += [(Tone.WARNING, text) for text in self.workspace.file_warnings]
         self._since_s = lanes.calibrated_s(visit) if self.view.value == "mvc" else 0.0
         self._frame = 0
@@ -140,7 +141,9 @@ class SignalsPage(VisitPage):
     def _refresh_side(self, visit: Visit) -> None:
         problems = {name: quality.problem for name, quality in visit.status.quality.items()}
         lights = {name: quality_light(problem) for name, problem in problems.items()}
-        self.plot.set_lights(lights)
+        silent = {link.device for link in visit.status.links if link.problem}
+        unheard = (m.name for m in visit.layout.muscles if m.source.partition("/")[0] in silent)
+        self.plot.set_lights(lights | dict.fromkeys(unheard, (Tone.DANGER, "no data")))
         self.plot.set_markers(
             [(e.time_s, e.text) for e in visit.events[-200:] if e.kind == "marker"]
         )

@@ -1,5 +1,6 @@
 """Picking a subject, their measures and limits, and their earlier visits."""
 
+import time
 from datetime import datetime
 from pathlib import Path
 
@@ -9,13 +10,16 @@ from myostation.core.errors import InputError, MyoStationError
 from myostation.gui.connecting import Connector
 from myostation.gui.dialogs.export import ExportDialog
 from myostation.gui.dialogs.files import show_in_folder
-from myostation.gui.layouts import TextTable, column, row, scrolled
+from myostation.gui.layouts import column, row, scrolled
 from myostation.gui.pages.page import MARGINS, Page
 from myostation.gui.pages.subject_form import SubjectForm
-from myostation.gui.widgets.basics import Button, Card, Tone, label
+from myostation.gui.widgets.basics import Button, Card, TextTable, Tone, label
 from myostation.gui.wording import clock
 from myostation.gui.workspace import Workspace
 from myostation.storage.session import read_session
+
+_READING_S = 0.05
+"""Of one frame, at most, for reading earlier visits."""
 
 
 def _describe_visit(path: Path) -> tuple[str, ...]:
@@ -43,16 +47,20 @@ class SubjectPage(Page):
         self.title.setMinimumWidth(120)
         self.save = Button("Save", "primary", "check")
         self.onwards = Button("")
-        self.visits = TextTable(("Date", "Rig", "Trials", "Recorded", "File"))
+        self.visits = TextTable(
+            ("Date", "Rig", "Trials", "Recorded", "File"), name="Earlier visits"
+        )
         self.review = Button("Review", "", "review")
         self.replay = Button("Replay", "", "play")
         self.export = Button("Export…", "", "export")
         self.reveal = Button("Show in folder", "", "folder")
         self._no_visits = label("No earlier visits.", "muted")
+        self._problem = label(role="muted", wrap=True)
 
         people = Card("Subjects")
         people.setFixedWidth(210)
         people.body.addWidget(self.codes, 1)
+        people.body.addWidget(self._problem)
         people.body.addWidget(self.new)
         earlier = Card("Earlier visits")
         earlier.body.addWidget(self.visits, 1)
@@ -78,41 +86,51 @@ class SubjectPage(Page):
         self.review.clicked.connect(self._review)
         self.visits.itemActivated.connect(self._review)
         self.reveal.clicked.connect(lambda: show_in_folder(self._chosen_visit()))
-        if problems := workspace.store.problems():
-            self._no_visits.setText(problems[0])
-            self._no_visits.setWordWrap(True)
 
     def rebuild(self) -> None:
         workspace = self.workspace
         subject = None if self._adding else workspace.subject
         codes = [each.code for each in workspace.store.subjects()]
-        self.codes.clear()
-        self.codes.addItems(codes)
-        if subject and subject.code in codes:
-            self.codes.setCurrentRow(codes.index(subject.code))
+        if codes != [self.codes.item(place).text() for place in range(self.codes.count())]:
+            self.codes.clear()
+            self.codes.addItems(codes)
+        listed = subject and subject.code in codes
+        self.codes.setCurrentRow(codes.index(subject.code) if subject and listed else -1)
+        self._problem.setText(next(iter(workspace.store.problems()), ""))
+        self._problem.setVisible(bool(self._problem.text()))
         blank = "Pick a subject, or add one" if codes and not self._adding else "New subject"
         self.title.setText(f"Subject {subject.code}" if subject else blank)
-        if not self._edited:
-            joints = (
-                [joint.name for joint in workspace.visit.layout.joints] if workspace.visit else []
-            )
-            self.form.show_subject(subject, joints)
-        self._paths = workspace.store.visits(subject.code) if subject else []
-        for path in self._paths:
-            if path not in self._described:
-                self._described[path] = _describe_visit(path)
-        self.visits.set_rows([self._described[path] for path in self._paths])
+        if self._edited and subject and subject.code == self.form.code.text():
+            self.form.follow(subject)
+        elif not (self._edited and self._adding):
+            self._edited = False
+            joints = workspace.visit.layout.joints if workspace.visit else ()
+            self.form.show_subject(subject, [joint.name for joint in joints])
+        before, self._paths = self._paths, workspace.store.visits(subject.code) if subject else []
+        self._list_visits()
+        if self._paths != before:
+            self.visits.selectRow(0)
         self._no_visits.setVisible(not self._paths)
         self.onwards.setText("Check the signals" if workspace.visit else "Choose a rig")
         self.onwards.setVisible(subject is not None)
 
     def refresh(self) -> None:
+        self._list_visits()
         unchosen = "" if self.visits.selectedItems() else "Select a visit first."
         self.replay.set_blocker(unchosen)
         self.export.set_blocker(unchosen)
         self.review.set_blocker(unchosen)
         self.reveal.set_blocker(unchosen)
         self.onwards.set_blocker("Save the changes first." if self._edited else "")
+
+    def _list_visits(self) -> None:
+        until_s = time.monotonic() + _READING_S
+        for path in self._paths:
+            if path not in self._described and time.monotonic() < until_s:
+                self._described[path] = _describe_visit(path)
+        self.visits.set_rows(
+            [self._described.get(p, ("", "", "", "", p.name)) for p in self._paths]
+        )
 
     def _chosen_visit(self) -> Path:
         return self._paths[self.visits.currentRow()]
@@ -121,7 +139,7 @@ class SubjectPage(Page):
         self.workspace.review_wanted.emit(self._chosen_visit(), None)
 
     def _mark_edited(self) -> None:
-        self._edited = True
+        self._adding, self._edited = self.form.code.isEnabled(), True
 
     def _add(self) -> None:
         self._adding, self._edited = True, False

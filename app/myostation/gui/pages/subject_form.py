@@ -15,7 +15,7 @@ from myostation.core.subject import (
 )
 from myostation.gui.forms import ChoiceBox, LimitsForm, NumberBox
 from myostation.gui.layouts import form, row
-from myostation.gui.widgets.basics import Card, label
+from myostation.gui.widgets.basics import Card
 
 _BLANK = Subject("new", 70.0, 1.70)
 
@@ -35,13 +35,13 @@ class SubjectForm(QWidget):
         self.joint, self.limits = ChoiceBox(), LimitsForm()
 
         body, lengths = form(), form()
-        body.addRow(label("Code"), self.code)
-        body.addRow(label("Mass"), self.mass)
-        body.addRow(label("Height"), self.stature)
-        body.addRow(label("Sex"), self.sex)
-        body.addRow(label("Side"), self.side)
+        body.add("Code", self.code)
+        body.add("Mass", self.mass)
+        body.add("Height", self.stature)
+        body.add("Sex", self.sex)
+        body.add("Side", self.side)
         for name, box in self.segments.items():
-            lengths.addRow(label(name.replace("_", " ").capitalize()), box)
+            lengths.add(name.replace("_", " ").capitalize(), box)
         cards = Card("Body"), Card("Segment lengths"), Card("Limits")
         cards[0].body.addLayout(body)
         cards[1].body.addLayout(lengths)
@@ -54,6 +54,7 @@ class SubjectForm(QWidget):
         for box in (self.mass, self.stature, *self.segments.values()):
             box.setSpecialValueText("Not measured")
             box.valueChanged.connect(self.edited)
+            box.typed.connect(self.edited)
         for signal in (self.code.textEdited, self.sex.chosen, self.side.chosen, self.limits.edited):
             signal.connect(self.edited)
         self.joint.setAccessibleName("Joint")
@@ -80,10 +81,16 @@ class SubjectForm(QWidget):
         self._show_joint(self.joint.value)
         self.blockSignals(False)
 
+    def follow(self, subject: Subject) -> None:
+        """Keep what was typed, but take the limits that were applied on Control meanwhile."""
+        before, self._base = self._base, subject
+        applied = {j: own for j, own in subject.limits.items() if own != before.limits_for(j)}
+        self._limits |= applied
+        if self._joint in applied:
+            self._show_joint(self._joint)
+
     def subject(self) -> Subject:
         """Raises `InputError` for what is missing or impossible."""
-        for box in self.findChildren(NumberBox):
-            box.interpretText()
         if not self.mass.value() or not self.stature.value():
             raise InputError("Give the subject's mass and height.")
         self._keep_limits()

@@ -21,14 +21,13 @@ _MAIN_SETTINGS = 3
 """With no more than these, the limits below stay in view on a small screen."""
 
 
-def rig_obstacle(kind: type[Controller], context: Context) -> str:
-    """Why the controller cannot work on this rig, whatever is calibrated."""
+def _rig_obstacle(kind: type[Controller], context: Context, possible: set[str]) -> str:
+    """Why the controller cannot work on this rig, whatever of `possible` is calibrated."""
     if not (check := rig_check(kind, context)).passed:
         return check.text
     settings = complete(kind.options, {})
     if obstacle := kind.obstacle(context, settings):
         return obstacle
-    possible = {protocol.key for protocol in checklist(context)}
     for key in kind.needs(context, settings):
         if key not in possible:
             return f"It needs '{title_of(key)}', for which this rig lacks the sensors."
@@ -56,7 +55,8 @@ class ControllerCard(Card):
     def show_visit(self, visit: Visit) -> None:
         kind, context = visit.controller, visit.context
         kinds = [each for each in CONTROLLERS.values() if each.offered or each is kind]
-        obstacles = {each.name: rig_obstacle(each, context) for each in kinds}
+        possible = {protocol.key for protocol in checklist(context)}
+        obstacles = {each.name: _rig_obstacle(each, context, possible) for each in kinds}
         kinds.sort(key=lambda each: bool(obstacles[each.name]))
         self.controller.set_choices(
             {k.name: k.title + " (not on this rig)" * bool(obstacles[k.name]) for k in kinds}

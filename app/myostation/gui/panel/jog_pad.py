@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from myostation.calibration.postures import motion_name
 from myostation.control.states import State
-from myostation.gui.layouts import column, form, row
+from myostation.gui.layouts import column, form
 from myostation.gui.widgets.basics import Button, label
 from myostation.gui.workspace import Workspace
 from myostation.visit.visit import Visit
@@ -60,8 +60,7 @@ class JogPad(QWidget):
                 button.setAccessibleName(motion)
                 button.setToolTip(motion)
                 button.released.connect(self.renew)
-            pair = row(*((self.buttons[joint, way], 1) for way in (-1, 1)), spacing=6)
-            lines.addRow(label(joint.capitalize()), pair)
+            lines.add(joint.capitalize(), self.buttons[joint, -1], (self.buttons[joint, 1], 1))
         hint = label("Hold with the mouse, or Tab to it and hold Space.", "muted", wrap=True)
         self.setLayout(column(lines, hint, spacing=8))
 

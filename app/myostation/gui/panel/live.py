@@ -25,6 +25,7 @@ class LiveView(QWidget):
         self.meters: dict[str, JointMeter] = {}
         self.figure, self.plot, self.own_share = LimbFigure(), LivePlot(), OwnShare()
         self._meters, self._top, below = column(spacing=2), Card(), Card()
+        self.figure.setMinimumWidth(100)
         self._top.body.setContentsMargins(10, 10, 10, 10)
         left = column((self._meters, 1), self.own_share, spacing=4)
         self._top.body.addLayout(row((left, 2), (self.figure, 1)))

@@ -24,7 +24,7 @@ from myostation.gui.widgets.painting import (
 _LIGHT_HOLD_S = 0.4
 _NAMES = {limit: "Cap" if limit is Limit.MAGNITUDE else limit.capitalize() for limit in Limit}
 _BEYOND_CAP = 1.2
-_FIGURES_PX = 190
+_FIGURES_PX = 208
 
 
 class JointMeter(Canvas):
@@ -82,7 +82,8 @@ class JointMeter(Canvas):
             track = QRectF(area.x(), area.center().y() - 4, area.width() - _FIGURES_PX - 10, 8)
         colour = colours.muted if self._dry_run else colours.accent
         sent = f"{'Would send' if self._dry_run else 'Sent'} {number(self.sent, '.1f')}"
-        write(painter, figures, f"Wanted {number(self.wanted, '.1f')}", colours.text, size, LEFT)
+        wanted = f"Wanted {number(self.wanted, '.1f')}"
+        write(painter, figures, f"{wanted} {self._unit}", colours.text, size, LEFT)
         write(painter, figures, f"{sent} {self._unit}", colour, size, RIGHT, bold=True)
         self._paint_bar(painter, colours, track, colour)
 

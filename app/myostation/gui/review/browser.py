@@ -11,6 +11,7 @@ from myostation.gui.dialogs.import_choices import ImportChoices
 from myostation.gui.layouts import column, row
 from myostation.gui.report import make_report
 from myostation.gui.review.analyse_tab import AnalyseTab
+from myostation.gui.review.background import Latest
 from myostation.gui.review.compare_tab import CompareTab
 from myostation.gui.review.metabolic_tab import MetabolicTab
 from myostation.gui.review.selection import Selection
@@ -26,6 +27,7 @@ from myostation.gui.widgets.basics import (
     label,
     plain_tip,
 )
+from myostation.gui.wording import first_warnings
 from myostation.gui.workspace import Workspace
 from myostation.storage.annotations import copy_annotations
 
@@ -40,6 +42,7 @@ class Browser(QWidget):
         super().__init__()
         self.workspace, self.selection = workspace, Selection(workspace)
         self._choices: ImportChoices | None = None
+        self.opening = Latest(workspace, "Opening")
         self.signals, self.analyse = SignalsTab(self.selection), AnalyseTab(self.selection)
         self.compare, self.metabolic = CompareTab(self.selection), MetabolicTab(workspace)
         self.sidebar = Sidebar(self.selection, self.signals.plot)
@@ -71,9 +74,11 @@ class Browser(QWidget):
     @property
     def busy(self) -> bool:
         tabs = (self.analyse, self.compare, self.metabolic)
-        return any(job.busy for job in (*self.signals.jobs, *(tab.job for tab in tabs)))
+        jobs = (self.opening, *self.signals.jobs)
+        return any(job.busy for job in jobs) or any(tab.busy for tab in tabs)
 
     def show_source(self, source: Source | None, choices: ImportChoices | None = None) -> None:
+        self.opening.cancel()
         self.sidebar.keep_note()
         self._choices = choices
         snapshot = source is not None and source.stored_at != source.path
@@ -85,14 +90,13 @@ class Browser(QWidget):
         self.origin.setVisible(bool(self.origin.text()))
         self.warnings.clear()
         if source and source.warnings:
-            more = len(source.warnings) - _MOST_WARNINGS
-            rest = f" There are {more} more, which 'myostation info' lists." if more > 0 else ""
-            text = " ".join(source.warnings[:_MOST_WARNINGS]) + rest
+            text = " ".join(first_warnings(source.warnings, _MOST_WARNINGS))
             self.warnings.show_message(text, Tone.WARNING)
         self.tabs.set_value("signals")
         self.selection.open(source)
 
     def refresh(self) -> None:
+        self.opening.poll()
         self.back.setVisible(self.workspace.visit is not None)
         busy = self.workspace.busy()
         self.open.set_blocker(busy)

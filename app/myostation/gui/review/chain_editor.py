@@ -46,7 +46,7 @@ class ChainDialog(Dialog):
         self.detector.set_value(chain.detector)
         self.smoothing.set_value(chain.smoothing)
         low_hz, high_hz = chain.band_hz or (20.0, 450.0)
-        self._numbers = {
+        numbers = {
             self.low: ("Lower edge", low_hz),
             self.high: ("Upper edge", high_hz),
             self.band_order: ("Band-pass order", chain.band_order),
@@ -56,7 +56,7 @@ class ChainDialog(Dialog):
             self.order: ("Smoothing order", chain.smoothing_order),
             self.length: ("Window", chain.window_s * 1000),
         }
-        for field, (name, value) in self._numbers.items():
+        for field, (name, value) in numbers.items():
             field.setAccessibleName(name)
             field.setValue(value)
             field.valueChanged.connect(self._preview)
@@ -64,10 +64,10 @@ class ChainDialog(Dialog):
         edges = row((self.low, 1), label("to"), (self.high, 1), label("order"), self.band_order)
         fields.addRow(self.band, edges)
         fields.addRow(self.notch, row((self.mains, 1), label("harmonics"), self.harmonics))
-        fields.addRow(label("Detector"), self.detector)
-        fields.addRow(label("Smoothing"), self.smoothing)
-        fields.addRow(label("Cut-off"), row((self.cutoff, 1), label("order"), self.order))
-        fields.addRow(label("Window"), self.length)
+        fields.add("Detector", self.detector)
+        fields.add("Smoothing", self.smoothing)
+        fields.add("Cut-off", self.cutoff, label("order"), self.order)
+        fields.add("Window", self.length)
         self.body.addLayout(fields)
         self.body.addWidget(self.result_text)
         for edited in (self.band.toggled, self.notch.toggled):
@@ -107,8 +107,6 @@ class ChainDialog(Dialog):
         self.result_text.setText(text)
 
     def apply(self) -> None:
-        for field in self._numbers:
-            field.interpretText()
         recipe = self._recipe()
         _remarks(self._selection, recipe)  # Refuses a chain that this rate cannot have.
         self._selection.set_recipe(recipe)

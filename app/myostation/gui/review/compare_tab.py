@@ -2,9 +2,6 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget
-
 from myostation.analysis.review.source import Source, Trial, open_source
 from myostation.analysis.views import COMPARISONS, Item, ViewResult, mvc_over_visits
 from myostation.core.errors import MyoStationError
@@ -17,9 +14,8 @@ from myostation.gui.review.chain_editor import ChainPanel
 from myostation.gui.review.opening import open_file
 from myostation.gui.review.results import ResultTab, fitting
 from myostation.gui.review.selection import Selection
-from myostation.gui.review.sidebar import checkable, checked_rows
 from myostation.gui.tasks import Progress
-from myostation.gui.widgets.basics import Button, Tone, label, plain_tip
+from myostation.gui.widgets.basics import Button, TickList, Tone, label
 
 _MVC = "mvc"
 
@@ -40,10 +36,7 @@ class CompareTab(ResultTab):
         titles = {key: each.title for key, each in COMPARISONS.items()}
         self.comparison = ChoiceBox(titles | {_MVC: "MVC over visits"})
         self.comparison.setAccessibleName("Comparison")
-        self.items = QListWidget()
-        self.items.setAccessibleName("Trials to compare")
-        self.items.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.items.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.items = TickList("Trials to compare")
         self.items.setMinimumHeight(230)
         self.add_files, self.add_visits = Button("Add files…"), Button("Add visits")
         self.add_visits.setToolTip("List the trials of this subject's other visits")
@@ -95,9 +88,7 @@ class CompareTab(ResultTab):
             load_kg, condition = (trial.attributes.get(key) for key in ("load_kg", "condition"))
             facts = (source.path.stem if named else "", condition, load_kg and f"{load_kg} kg")
             text = "\n".join(filter(None, (trial.title, ", ".join(str(f) for f in facts if f))))
-            item = checkable(text, ticked)
-            item.setToolTip(plain_tip(text))
-            self.items.addItem(item)
+            self.items.add(text, ticked)
         self.outdate()
 
     def _add_files(self, paths: list[Path], known: ImportChoices | None = None) -> None:
@@ -137,9 +128,7 @@ class CompareTab(ResultTab):
             self.workspace.run("Reading the visits", work, opened)
 
     def _tick_all(self) -> None:
-        state = Qt.CheckState.Unchecked if checked_rows(self.items) else Qt.CheckState.Checked
-        for place in range(self.items.count()):
-            self.items.item(place).setCheckState(state)
+        self.items.tick_all(not self.items.ticked())
 
     def run(self) -> None:
         for part in (self._chooser, self._processing):
@@ -148,9 +137,7 @@ class CompareTab(ResultTab):
             self._run_mvc()
             return
         comparison, recipe = COMPARISONS[self.comparison.value], self._selection.recipe
-        items = [
-            s.item(trial) for s, trial in map(self._listed.__getitem__, checked_rows(self.items))
-        ]
+        items = [s.item(trial) for s, trial in map(self._listed.__getitem__, self.items.ticked())]
         options = comparison.options(items)
         settings = fitting(options, self.options.settings())
         self.offer(options, settings)

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from myostation.core.recording import Event
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.forms import NumberBox
-from myostation.gui.layouts import TextTable, column, form, row
+from myostation.gui.layouts import column, form, row
 from myostation.gui.review.selection import Selection
 from myostation.gui.review.time_axis import TimeAxis
-from myostation.gui.widgets.basics import Button, label
+from myostation.gui.widgets.basics import Button, TextTable, label
 from myostation.storage.annotations import Marker
 
 
@@ -23,15 +23,13 @@ class MarkerDialog(Dialog):
         self.time.setValue(marker.time_s)
         self._shown_s = self.time.value()
         fields = form()
-        for name, field in (("Text", self.text), ("Time", self.time)):
-            field.setAccessibleName(name)
-            fields.addRow(label(name), field)
+        fields.add("Text", self.text)
+        fields.add("Time", self.time)
         self.body.addLayout(fields)
         self.body.addWidget(label("The recording itself is never changed.", "muted"))
         self.text.setFocus()
 
     def apply(self) -> None:
-        self.time.interpretText()
         time_s = self._marker.time_s if self.time.value() == self._shown_s else self.time.value()
         edits = self._selection.edits
         edits = edits if self._new else edits.removing(self._marker)
@@ -43,8 +41,7 @@ class EventList(QWidget):
         super().__init__()
         self._selection, self._axis = selection, axis
         self._events: tuple[Event, ...] = ()
-        self.table = TextTable(("Time (s)", "Event"), 1)
-        self.table.setAccessibleName("Events")
+        self.table = TextTable(("Time (s)", "Event"), 1, "Events")
         self.table.setWordWrap(False)
         self.add, self.edit, self.delete = Button("Add…"), Button("Edit…"), Button("Delete")
         self.add.setToolTip("Add a marker at the cursor (M)")

@@ -1,20 +1,21 @@
 """Draws what a view or a comparison found, with its settings beside it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QStackedLayout, QWidget
 
 from myostation.analysis.views import ViewResult
+from myostation.calibration.outcome import Table
 from myostation.core.errors import InputError, MyoStationError
 from myostation.core.options import Option, Settings
 from myostation.gui.forms import OptionsForm
-from myostation.gui.layouts import TextTable, clear, column, holder, row, scrolled
+from myostation.gui.layouts import clear, column, holder, row, scrolled
 from myostation.gui.review.background import Latest
 from myostation.gui.review.image_chart import ImageChart
 from myostation.gui.review.signals_tab import save_button
 from myostation.gui.tasks import Progress
-from myostation.gui.widgets.basics import Button, Card, EmptyState, label
+from myostation.gui.widgets.basics import Button, Card, EmptyState, TextTable, label
 from myostation.gui.widgets.chart import Chart
 from myostation.gui.workspace import Workspace
 
@@ -46,6 +47,7 @@ class ResultTab(Card):
         self.options = OptionsForm((), {})
         self._offered: Sequence[Option] = ()
         self._stale = True
+        self._unbuilt: Iterator[QWidget] | None = None
         self._on_action: Callable[[], object] = self.outdate
         self.controls, self._options, self.footer = column(spacing=8), column(), column()
         self.summary = label(wrap=True)
@@ -67,6 +69,10 @@ class ResultTab(Card):
         self.body.setContentsMargins(12, 12, 12, 12)
         self.body.addLayout(row(side, (main, 1), spacing=16))
 
+    @property
+    def busy(self) -> bool:
+        return self.job.busy or self._unbuilt is not None
+
     def run(self) -> None:
         raise NotImplementedError
 
@@ -78,6 +84,11 @@ class ResultTab(Card):
             self._stale = False
             self.job.cancel()
             self.run()
+        # One chart or table a frame: each takes about 50 ms to make.
+        if part := self._unbuilt and next(self._unbuilt, None):
+            self._parts.addWidget(part)
+        else:
+            self._unbuilt = None
         self.job.poll()
         self._working.setVisible(self.job.busy)
         self._found.setEnabled(not self.job.busy)
@@ -117,28 +128,33 @@ class ResultTab(Card):
         self.result = result
         self.summary.setText(result.summary)
         clear(self._parts)
-        self.charts, self.tables = [*map(ImageChart, result.images)], []
-        for figure in result.figures:
-            self.charts.append(Chart())
-            self.charts[-1].show_figure(figure)
-        parts = [self._framed(chart) for chart in self.charts]
-        for found in result.tables:
-            table = TextTable(found.header)
-            table.setAccessibleName(found.title)
-            table.set_rows(found.rows[:_TABLE_ROWS])
-            table.rows = list(found.rows)
-            table.fit_height(12)
-            table.setFixedHeight(table.height() + 12)
-            self.tables.append(table)
-            cut = f" (first {_TABLE_ROWS} rows; all are saved)" * (len(found.rows) > _TABLE_ROWS)
-            title = label(found.title + cut, "heading", wrap=True)
-            parts.append(holder(column(row((title, 1), save_button(table)), table, spacing=2)))
-        for part in parts:
-            self._parts.addWidget(part)
+        self.charts, self.tables = [], []
+        self._unbuilt = self._build(result)
         self._pages.setCurrentWidget(self._found)
 
-    def _framed(self, chart: Chart) -> QWidget:
-        share = 0.62 if len(self.charts) == 1 else 0.44
+    def _build(self, result: ViewResult) -> Iterator[QWidget]:
+        share = 0.62 if len(result.images) + len(result.figures) == 1 else 0.44
+        for image in result.images:
+            yield self._framed(ImageChart(image), share)
+        for figure in result.figures:
+            chart = Chart()
+            chart.show_figure(figure)
+            yield self._framed(chart, share)
+        yield from map(self._table, result.tables)
+
+    def _table(self, found: Table) -> QWidget:
+        table = TextTable(found.header, name=found.title)
+        table.set_rows(found.rows[:_TABLE_ROWS])
+        table.rows = list(found.rows)
+        table.fit_height(12)
+        table.setFixedHeight(table.height() + 12)
+        self.tables.append(table)
+        cut = f" (first {_TABLE_ROWS} rows; all are saved)" * (len(found.rows) > _TABLE_ROWS)
+        title = label(found.title + cut, "heading", wrap=True)
+        return holder(column(row((title, 1), save_button(table)), table, spacing=2))
+
+    def _framed(self, chart: Chart, share: float) -> QWidget:
+        self.charts.append(chart)
         frame = QGridLayout()
         frame.setContentsMargins(0, 0, 0, 0)
         frame.addWidget(chart, 0, 0)

@@ -3,30 +3,19 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPlainTextEdit, QTabWidget
+from PySide6.QtWidgets import QListWidgetItem, QPlainTextEdit, QTabWidget
 
 from myostation.core.channels import Kind
-from myostation.gui.layouts import TextTable, column, holder
+from myostation.gui.layouts import column, holder
 from myostation.gui.review.chain_editor import ChainPanel
 from myostation.gui.review.markers import EventList
 from myostation.gui.review.selection import Selection
 from myostation.gui.review.time_axis import TimeAxis
-from myostation.gui.widgets.basics import Card, label, plain_tip
+from myostation.gui.widgets.basics import Card, TextTable, TickList, label
 from myostation.gui.wording import clock
 
 _LANES_AT_FIRST = 20
 _TYPING_PAUSE_MS = 600
-
-
-def checkable(text: str, checked: bool) -> QListWidgetItem:
-    item = QListWidgetItem(text)
-    item.setCheckState(Qt.CheckState.Checked if checked else Qt.CheckState.Unchecked)
-    return item
-
-
-def checked_rows(items: QListWidget) -> list[int]:
-    rows = range(items.count())
-    return [row for row in rows if items.item(row).checkState() == Qt.CheckState.Checked]
 
 
 class Sidebar(Card):
@@ -38,8 +27,7 @@ class Sidebar(Card):
         self._ticks: dict[str, bool] = {}
         self._kept_note = ""
         self.setFixedWidth(272)
-        self.trials = TextTable(("Trial", "Length"), 0)
-        self.trials.setAccessibleName("Trials")
+        self.trials = TextTable(("Trial", "Length"), 0, "Trials")
         self.trials.setWordWrap(False)
         # A wizard's trials differ only at the end of their names.
         self.trials.setTextElideMode(Qt.TextElideMode.ElideMiddle)
@@ -50,9 +38,7 @@ class Sidebar(Card):
         self.note.setFixedHeight(64)
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self.events = EventList(selection, axis)
-        self.channels = QListWidget()
-        self.channels.setAccessibleName("Channels shown")
-        self.channels.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.channels = TickList("Channels shown")
         self.chain = ChainPanel(selection)
         self.tabs = QTabWidget()
         for title, parts in (
@@ -89,9 +75,6 @@ class Sidebar(Card):
         self._ticks = {}
         self.trials.blockSignals(True)
         self.trials.set_rows([(trial.title, clock(trial.duration_s + 0.5)) for trial in trials])
-        for place, trial in enumerate(trials):
-            if cell := self.trials.item(place, 0):
-                cell.setToolTip(plain_tip(trial.title))
         self.trials.selectRow(len(trials) - 1)
         self.trials.blockSignals(False)
 
@@ -114,9 +97,9 @@ class Sidebar(Card):
         self.channels.clear()
         for index, channel in enumerate(channels):
             ticked = self._ticks.get(channel.name, index in first)
-            self.channels.addItem(checkable(channel.name, ticked))
-        self.channels_chosen.emit(checked_rows(self.channels))
+            self.channels.add(channel.name, ticked)
+        self.channels_chosen.emit(self.channels.ticked())
 
     def _tick(self, item: QListWidgetItem) -> None:
         self._ticks[item.text()] = item.checkState() == Qt.CheckState.Checked
-        self.channels_chosen.emit(checked_rows(self.channels))
+        self.channels_chosen.emit(self.channels.ticked())

@@ -10,12 +10,12 @@ from myostation.analysis.review.region import HEADER, region_statistics
 from myostation.analysis.review.source import Span
 from myostation.calibration.outcome import Table
 from myostation.core.channels import FloatArray
-from myostation.gui.layouts import TextTable, column, holder, row
+from myostation.gui.layouts import column, holder, row
 from myostation.gui.review.background import Latest
 from myostation.gui.review.lane_plot import Lane, LanePlot
 from myostation.gui.review.selection import Selection
 from myostation.gui.tasks import Progress
-from myostation.gui.widgets.basics import Button, Card, Segmented, label
+from myostation.gui.widgets.basics import Button, Card, Segmented, TextTable, label
 
 _REDRAW_SHARE = 0.02
 _HELP = (

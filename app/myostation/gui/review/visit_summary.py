@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QHeaderView, QWidget
 
 from myostation.calibration.registry import title_of
 from myostation.gui.dialogs.files import choose_new_file
-from myostation.gui.layouts import TextTable, column, row
-from myostation.gui.widgets.basics import Button, Card, label
+from myostation.gui.layouts import column, row, scrolled
+from myostation.gui.widgets.basics import Button, Card, TextTable, label
 from myostation.gui.wording import clock
 from myostation.gui.workspace import Workspace
 from myostation.visit.assistance.protocol import AssistanceTest
@@ -16,9 +16,12 @@ class VisitSummary(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.trials = TextTable(("No.", "Label", "Start", "Length", "Samples lost"), 1)
-        self.calibrations = TextTable(("Calibration", "Verdict"))
-        self.tests, self._tests = TextTable(("Test", "Result")), Card("Assistance tests")
+        self.trials = TextTable(("No.", "Label", "Start", "Length", "Samples lost"), 1, "Trials")
+        self.calibrations = TextTable(("Calibration", "Verdict"), name="Calibrations")
+        self.tests, self._tests = (
+            TextTable(("Test", "Result"), name="Assistance tests"),
+            Card("Assistance tests"),
+        )
         self._tests.body.addWidget(self.tests)
         self.open = Button("Open…", "", "folder")
         self.open.setToolTip("Review another session or recording. The visit stays open.")
@@ -36,7 +39,7 @@ class VisitSummary(QWidget):
         buttons = (self.open, self.look, self.export, self.finish)
         heading = row(label("This visit", "title"), None, *buttons)
         cards = ((trials, 2), (calibrations, 1), (self._tests, 1))
-        self.setLayout(column(heading, self._destination, *cards))
+        self.setLayout(column(heading, self._destination, (scrolled(column(*cards)), 1)))
         self.export.clicked.connect(self._export)
         self.finish.clicked.connect(lambda: workspace.finish_visit())
 
@@ -64,7 +67,7 @@ class VisitSummary(QWidget):
         self.open.set_blocker(busy)
         self.look.set_blocker(busy or ("" if visit.trials else "No trial is recorded yet."))
         self.export.set_blocker(busy or ("" if visit.has_content else "Nothing is recorded yet."))
-        self.finish.set_blocker("" if visit.engine.died else busy)
+        self.finish.set_blocker(self._workspace.finish_blocker())
 
     def _export(self) -> None:
         visit = self._workspace.visit

@@ -40,7 +40,6 @@ class MotorTable(QWidget):
         super().__init__()
         self.fields = Fields(form.joint_options, given)
         self.remove = Button("Remove motor", "flat")
-        self.remove.setAutoDefault(False)
         grid = _grid()
         for option in form.joint_options:
             _add(grid, option.title, self.fields.boxes[option.key], option.help)
@@ -70,7 +69,6 @@ class DevicePage(QWidget):
         self.motors: list[MotorTable] = []
         self._tables = column()
         self.add_motor = Button("Add a motor")
-        self.add_motor.setAutoDefault(False)
         self.add_motor.clicked.connect(lambda: self._add_motor({}))
         about = label(f"{form.summary} {form.caution}".strip(), "muted", wrap=True)
         parts = column(about, grid, self._tables, row(self.add_motor, None), None)

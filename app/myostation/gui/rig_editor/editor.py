@@ -7,7 +7,7 @@ import shiboken6
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from myostation.core.clock import SystemClock
-from myostation.core.errors import InputError, MyoStationError
+from myostation.core.errors import InputError
 from myostation.devices.driver import DeviceInfo
 from myostation.devices.forms import DeviceForm
 from myostation.devices.probe import probe
@@ -17,10 +17,10 @@ from myostation.devices.rig_file import builtin_rigs, delete_rig, save_rig, save
 from myostation.devices.wiring import wire, without_absent
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.forms import ChoiceBox
-from myostation.gui.layouts import TextTable, column, holder, row
+from myostation.gui.layouts import column, holder, row
 from myostation.gui.rig_editor.device_page import DevicePage
 from myostation.gui.tasks import Cancelled, Progress
-from myostation.gui.widgets.basics import Button, EmptyState, Tone, label
+from myostation.gui.widgets.basics import Button, EmptyState, TextTable, Tone, label
 from myostation.gui.workspace import Workspace
 
 Infos = dict[str, DeviceInfo]
@@ -63,8 +63,6 @@ class RigEditor(Dialog):
         self.body.addLayout(row(label("Name"), (self.name, 1)))
         self.body.addLayout(row(side, (self._stack, 1), spacing=20), 1)
         self.buttons.insertWidget(self.buttons.indexOf(self.ok), self.save)
-        for button in (self.remove, self.test, self.save):
-            button.setAutoDefault(False)
         self.add.chosen.connect(self._add_kind)
         self.devices.currentCellChanged.connect(self._show_page)
         self.remove.clicked.connect(self._remove)
@@ -113,10 +111,8 @@ class RigEditor(Dialog):
             button.set_blocker(blocker)
 
     def _attempt(self, act: Callable[[], object]) -> None:
-        try:
+        with self.attempt():
             act()
-        except MyoStationError as error:
-            self.problem.show_message(str(error), Tone.WARNING)
 
     def _spec(self, page: DevicePage) -> DeviceSpec:
         try:

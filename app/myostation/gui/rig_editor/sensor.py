@@ -11,7 +11,7 @@ from myostation.devices.assignment import Assignment
 from myostation.devices.rig import LONGEST_LEVER_M
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.forms import ChoiceBox
-from myostation.gui.layouts import form, row
+from myostation.gui.layouts import form
 from myostation.gui.rig_editor.fields import ExactBox
 from myostation.gui.widgets.basics import Button, Tone, label
 from myostation.gui.workspace import Workspace
@@ -59,25 +59,24 @@ class SensorDialog(Dialog):
         self.lever.setValue(sensor.lever_m)
 
         fields = form()
-        fields.addRow(label("Reads now"), self.reading)
-        fields.addRow(label("Scale"), row((self.scale, 1), self.flip))
-        fields.addRow(label("Offset"), row((self.offset, 1), self.zero))
+        fields.add("Reads now", self.reading)
+        fields.add("Scale", self.scale, self.flip)
+        fields.add("Offset", self.offset, self.zero)
         how = "Or measure both: hold two known angles or loads, and take a reading at each."
         fields.addRow(label(how, "muted", wrap=True))
         for place, title in enumerate(("First true value", "Second true value")):
-            fields.addRow(label(title), row((self.truths[place], 1), self.takes[place]))
-            self.truths[place].setAccessibleName(title)
+            fields.add(title, self.truths[place], self.takes[place])
+            self.truths[place].valueChanged.connect(self._fit)
             self.takes[place].clicked.connect(lambda _=False, at=place: self._take(at))
         if sensor.kind is Kind.TORQUE:
-            fields.addRow(label("It measures"), self.reads)
+            fields.add("It measures", self.reads)
         elif sensor.kind is Kind.FORCE:
-            fields.addRow(label("Distance from the joint's axis"), self.lever)
+            fields.add("Distance from the joint's axis", self.lever)
         elif sensor.kind is Kind.ANGLE:
             fields.addRow(label(_ANGLE_NOTE, "muted", wrap=True))
         self.body.addLayout(fields)
         self.body.addStretch()
         for button in (self.flip, self.zero, *self.takes):
-            button.setAutoDefault(False)
             button.setFixedWidth(130)
         self.flip.clicked.connect(self._flip)
         self.zero.clicked.connect(self._zero)
@@ -106,14 +105,15 @@ class SensorDialog(Dialog):
         self._points[place] = raw
         if len(self._points) < 2:
             self.problem.show_message("Taken. Now hold the other point, and take its reading.")
+        self._fit()
+
+    def _fit(self) -> None:
+        if len(self._points) < 2:
             return
-        try:
+        with self.attempt():
             scale, offset = two_point_scale(
                 *((self._points[at], self.truths[at].value()) for at in (0, 1))
             )
-        except InputError as error:
-            self.problem.show_message(str(error), Tone.WARNING)
-        else:
             self.scale.setValue(_rounded(scale))
             self.offset.setValue(_rounded(offset))
             self.problem.show_message("Scale and offset are set from both readings.", Tone.GOOD)

@@ -73,7 +73,7 @@ class Curves(QWidget):
         clear(self._rows)
         most, unit, step, decimals = (360, "°", 1.0, 1) if angles else (2, "", 0.01, 3)
         lines, self.fields = form(), {}
-        lines.addRow(label(), row((label("Centre", "muted"), 1), (label("Width", "muted"), 1)))
+        lines.add("", label("Centre", "muted"), (label("Width", "muted"), 1))
         for name in names:
             centre = NumberBox(-most, most, unit, step, decimals)
             width = NumberBox(10**-decimals, most, unit, step, decimals)
@@ -81,7 +81,7 @@ class Curves(QWidget):
             for field, what in ((centre, "Centre"), (width, "Width")):
                 field.setAccessibleName(f"{what} of {name}")
                 field.valueChanged.connect(self._change)
-            lines.addRow(label(name), row((centre, 1), (width, 1)))
+            lines.add(name, centre, (width, 1))
         self._rows.addLayout(lines)
 
     def _change(self) -> None:

@@ -9,8 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionView
 from myostation.calibration.fuzzy.checks import Problem
 from myostation.calibration.fuzzy.rules import Rule
 from myostation.gui import theme
-from myostation.gui.layouts import TextTable
-from myostation.gui.widgets.basics import plain_tip
+from myostation.gui.widgets.basics import TextTable
 from myostation.gui.widgets.painting import LEFT, RIGHT, fill_rounded, share, write
 
 _HEADER = ("Rule", "From", "If", "Then", "Firing")
@@ -48,10 +47,10 @@ class _FiringBar(QStyledItemDelegate):
 
 class RuleTable(TextTable):
     def __init__(self) -> None:
-        super().__init__(_HEADER, 2)
+        super().__init__(_HEADER, 2, "Rules")
+        self._rules: Sequence[Rule] = ()
         self.firing: Mapping[str, float] = {}
         self.problems: Mapping[str, Problem] = {}
-        self.setAccessibleName("Rules")
         self.setWordWrap(False)
         self.setTextElideMode(Qt.TextElideMode.ElideRight)
         self.verticalHeader().setDefaultSectionSize(26)
@@ -67,10 +66,11 @@ class RuleTable(TextTable):
                 for r in rules
             ]
         )
-        for place, rule in enumerate(rules):
-            if cell := self.item(place, 2):
-                cell.setToolTip(plain_tip(f"{rule.text}. {rule.note}".strip()))
+        self._rules = rules
         self.viewport().update()
+
+    def tip(self, row: int, column: int) -> str:
+        return f"{self._rules[row].text}. {self._rules[row].note}".strip()
 
     def show_firing(self, firing: Mapping[str, float]) -> None:
         if firing != self.firing:

@@ -14,11 +14,11 @@ from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import column, holder, row
 from myostation.gui.rules.curves import Curves
 from myostation.gui.rules.editor import RuleEditor
-from myostation.gui.rules.files import load_rules, save_rules
 from myostation.gui.rules.table import RuleTable
 from myostation.gui.widgets.basics import Button, Card, Checklist, Pill, Segmented, Tone, label
 from myostation.gui.wording import counted
 from myostation.gui.workspace import Workspace
+from myostation.storage.rules import load_rules, save_rules
 from myostation.visit.visit import Visit
 
 _MOST_PROBLEMS = 2
@@ -43,14 +43,14 @@ class RulesView(QWidget):
         self.joint.setMinimumWidth(120)
         self.region.setMinimumWidth(210)
         self.add, self.delete = Button("Add", "", "plus"), Button("Delete")
-        self.table, self.editor, self.curves = RuleTable(), RuleEditor(), Curves()
+        self.table, self.editor = RuleTable(), RuleEditor()
+        self.curves: Curves | None = None
         self.watching, self.findings = label(role="muted", wrap=True), Checklist()
         self.discard, self.use = Button("Discard edits"), Button("Use these rules", "primary")
         self._views = QStackedWidget()
         self._views.addWidget(
             holder(column((self.table, 1), self.watching, self.editor, spacing=8))
         )
-        self._views.addWidget(self.curves)
         self._tools = holder(row(self.joint, self.region, self.add, self.delete, spacing=8))
         card = Card()
         card.body.addLayout(row(self.tabs, None, self._tools))
@@ -68,7 +68,6 @@ class RulesView(QWidget):
         self.region.chosen.connect(self._show)
         self.table.itemSelectionChanged.connect(self._show_chosen)
         self.editor.edited.connect(self._replace_chosen)
-        self.curves.edited.connect(self._edit)
         self.add.clicked.connect(self._add)
         self.delete.clicked.connect(lambda: self._replace_chosen(None))
         self.discard.clicked.connect(lambda: self._set_draft(self._in_force))
@@ -96,7 +95,8 @@ class RulesView(QWidget):
         else:
             self.state.set("In use" if own else "Built in", Tone.GOOD)
         self.editor.setEnabled(chosen and not locked)
-        self.curves.shapes.setEnabled(not locked)
+        if self.curves:
+            self.curves.shapes.setEnabled(not locked)
         for button in (self.load, self.save, self.add):
             button.set_blocker(locked)
         self.delete.set_blocker(locked or ("" if chosen else "Choose a rule first."))
@@ -132,6 +132,10 @@ class RulesView(QWidget):
     def _show(self) -> None:
         base, curves = self.draft, self.tabs.value == "curves"
         self._name.setText(base.name)
+        if curves and not self.curves:
+            self.curves = Curves()
+            self.curves.edited.connect(self._edit)
+            self._views.addWidget(self.curves)
         self._views.setCurrentIndex(int(curves))
         self._tools.setVisible(not curves)
         self.joint.set_choices({"": "All joints"} | {j: j.capitalize() for j in base.joints})
@@ -145,7 +149,7 @@ class RulesView(QWidget):
             if joint in ("", rule.joint) and (not rule.regions or region in ("", *rule.regions))
         ]
         self.table.show_rules([base.rules[place] for place in self._listed], self._problems)
-        if curves:
+        if curves and self.curves:
             self.curves.show_base(base)
         self._show_chosen()
 

@@ -1,7 +1,5 @@
 """The choices that make up a simulation."""
 
-from typing import Any
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider, QWidget
@@ -9,8 +7,9 @@ from PySide6.QtWidgets import QSlider, QWidget
 from myostation.biomechanics.muscles import guide
 from myostation.core.options import Number
 from myostation.gui.forms import ChoiceBox, NumberBox
-from myostation.gui.layouts import column, holder, row
+from myostation.gui.layouts import Item, column, holder, row
 from myostation.gui.widgets.basics import Segmented, label, plain_tip
+from myostation.gui.wording import MAINS
 from myostation.simulation.semg import gait
 from myostation.simulation.semg.parameters import (
     DEFAULT_MUSCLE,
@@ -48,7 +47,7 @@ class Controls(QWidget):
         self.model = Segmented(MODEL.choices)
         self.muscle = ChoiceBox({muscle.name: muscle.name for muscle in guide()})
         self.muscle.set_value(DEFAULT_MUSCLE)
-        self.mains = ChoiceBox({50.0: "50 Hz", 60.0: "60 Hz"})
+        self.mains = ChoiceBox(MAINS)
         self.mains.setFixedWidth(_BOX_PX)
         self._add("muscle", "Muscle", self.muscle, (self.muscle, 1))
         for number in (EFFORT, *NUMBERS):
@@ -80,15 +79,14 @@ class Controls(QWidget):
         muscles = {name: preset(name, **shared) for name in gait.MUSCLES}
         return Plan(muscles, values["cycles"] * values["cycle_s"], seed, cycle_s=values["cycle_s"])
 
-    def _add(self, key: str, title: str, field: QWidget, *items: Any) -> None:
+    def _add(self, key: str, title: str, field: QWidget, *items: Item) -> None:
         caption = label(title)
         caption.setMinimumWidth(_TITLE_PX)
         field.setAccessibleName(title)
         self._rows[key] = holder(row(caption, *items, spacing=8))
 
     def _add_number(self, number: Number, sliding: bool) -> None:
-        decimals = len(f"{number.step:g}".partition(".")[2])
-        box = NumberBox(number.low, number.high, number.unit, number.step, decimals)
+        box = NumberBox.of(number)
         box.setValue(number.default)
         box.setFixedWidth(_BOX_PX)
         box.setToolTip(plain_tip(number.help))
@@ -128,4 +126,5 @@ class Controls(QWidget):
         for key, line in self._rows.items():
             line.setVisible(key not in hidden)
         self._note.setText(note)
+        self._note.setVisible(bool(note))
         self.edited.emit()

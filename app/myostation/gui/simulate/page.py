@@ -39,6 +39,7 @@ class SimulatePage(Page):
         self._task: Task | None = None
         self._undrawn: list[tuple[Chart, Figure]] = []
         self._rigs = {rig.name: rig for rig in builtin_rigs()}
+        self._unplaced: Preview | None = None
         self._charts: list[Chart] = []
         self.charts: list[Chart] = []
         self.controls = Controls()
@@ -52,7 +53,7 @@ class SimulatePage(Page):
         self.feed.setToolTip("Connect this rig, with all of its EMG made by this model.")
         self._grid = QGridLayout()
         self._grid.setSpacing(14)
-        plots = Card()
+        self._plots = plots = Card()
         plots.body.addLayout(self._grid)
         side = column(
             label("Simulate", "title"),
@@ -73,7 +74,7 @@ class SimulatePage(Page):
     @property
     def settled(self) -> bool:
         """The plots show the present choices."""
-        return not (self._wanted or self._task or self._undrawn)
+        return not (self._wanted or self._task or self._unplaced or self._undrawn)
 
     def refresh(self) -> None:
         self.feed.set_blocker(self.workspace.busy())
@@ -82,6 +83,10 @@ class SimulatePage(Page):
             # One chart a frame, so that STOP never waits for all of them.
             chart, figure = self._undrawn.pop(0)
             chart.show_figure(figure)
+        elif self._unplaced and len(self._charts) < len(self._unplaced.figures):
+            self._add_chart()
+        elif self._unplaced:
+            self._place(self._unplaced)
         elif self._task and self._task.finished:
             task, self._task = self._task, None
             task.deliver()
@@ -97,14 +102,22 @@ class SimulatePage(Page):
         self._wanted = True
 
     def _show(self, result: Preview) -> None:
-        count = len(result.figures)
+        self._unplaced = result
+
+    def _add_chart(self) -> None:
+        chart = Chart()
+        chart.setMinimumSize(170, 170)
+        chart.setParent(self._plots)
+        chart.hide()
+        chart.ensurePolished()
+        self._charts.append(chart)
+
+    def _place(self, result: Preview) -> None:
+        self._unplaced, count = None, len(result.figures)
         if count != len(self.charts):
             for chart in self.charts:
                 self._grid.removeWidget(chart)
                 chart.hide()
-            for _ in range(count - len(self._charts)):
-                self._charts.append(Chart())
-                self._charts[-1].setMinimumSize(170, 170)
             self.charts = self._charts[:count]
             across = -(-count // 2)
             for index, chart in enumerate(self.charts):

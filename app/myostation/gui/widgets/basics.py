@@ -2,8 +2,9 @@
 
 from myostation.gui.theme import Tone
 from myostation.gui.widgets.controls import Button, Glyph, Segmented, Tile, label
+from myostation.gui.widgets.lists import TextTable, TickList
 from myostation.gui.widgets.painting import plain_tip
-from myostation.gui.widgets.status import Banner, Card, Checklist, EmptyState, Pill, Stat
+from myostation.gui.widgets.status import Banner, Card, Checklist, EmptyState, Pill
 
 __all__ = [
     "Banner",
@@ -14,7 +15,8 @@ __all__ = [
     "Glyph",
     "Pill",
     "Segmented",
-    "Stat",
+    "TextTable",
+    "TickList",
     "Tile",
     "Tone",
     "label",

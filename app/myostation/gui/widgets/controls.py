@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QEvent, QObject, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPainter
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QButtonGroup,
     QFrame,
     QHBoxLayout,
@@ -65,6 +66,7 @@ class Button(QPushButton):
         self._tip = ""
         self.setText(text)
         self.setProperty("role", role)
+        self.setAutoDefault(False)
         # A click leaves no focus ring behind, and a later space bar does not press it again.
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         if icon_name:
@@ -90,6 +92,13 @@ class Button(QPushButton):
             self.setEnabled(not reason)
             self.setToolTip(self._tip)
             self.setAccessibleDescription(reason)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """The focus stays where it is, so a number that is being typed must be entered here."""
+        typing = self.window().focusWidget()
+        if isinstance(typing, QAbstractSpinBox) and self.property("role") != "danger":
+            typing.interpretText()
+        super().mousePressEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter presses the button that has the ring, and not a dialog's default."""
@@ -141,7 +150,6 @@ class Segmented(QFrame):
         group = QButtonGroup(self)
         for index, button in enumerate(self.buttons.values()):
             button.setCheckable(True)
-            button.setAutoDefault(False)
             button.installEventFilter(self)
             group.addButton(button, index)
             row.addWidget(button)

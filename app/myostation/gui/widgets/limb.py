@@ -33,6 +33,7 @@ _BODIES: dict[str, tuple[float, dict[str, float]]] = {
 _HINGE_BOX = QRectF(-0.3, -0.3, 0.6, 0.6)
 _VIEW_BOX = QRectF(-0.27, -0.27, 0.54, 0.49)
 _READINGS_IN_A_ROW = 3
+_LEAST_DRAWING_PX = 56
 
 
 def _by_joint(angles_deg: Mapping[str, float]) -> dict[str, float]:
@@ -84,6 +85,8 @@ class LimbFigure(_Figure):
         if angles:
             columns = min(len(angles), _READINGS_IN_A_ROW)
             area.adjust(0, 0, 0, -3.2 * size * math.ceil(len(angles) / columns))
+            cramped = area.height() < _LEAST_DRAWING_PX
+            area.setHeight(area.height() / (2 if cramped else 1))
             first = QRectF(0, area.bottom() + 0.3 * size, area.width() / columns, 1.5 * size)
             for i, (name, angle) in enumerate(angles.items()):
                 cell = first.translated(i % columns * first.width(), i // columns * 3.2 * size)
@@ -91,6 +94,8 @@ class LimbFigure(_Figure):
                 write(painter, cell, text, colours.text, size * 1.35, CENTRE, bold=True)
                 below = cell.translated(0, 1.35 * size)
                 write(painter, below, name.capitalize(), colours.muted, size * 0.95, CENTRE)
+            if cramped:
+                return
         if apart := [name for name in angles if name in VIEWS]:
             strip = QRectF(area)
             if len(apart) < len(angles):

@@ -29,8 +29,12 @@ from myostation.gui.widgets.strip import Lane, Strip, Trace, trace_colour
 __all__ = ["Lane", "LivePlot", "Trace", "Window"]
 
 _GUTTER_PX = 204
+_LEAST_GUTTER_PX = 152
+_NARROW_PX = 700
+_TWO_LINES_PX = 32
 _AXIS_PX = 24
 _MARGIN_PX = 10
+_REST_PX = 26
 _LEAST_LANE_PX = 17
 _LEAST_PANEL_PX = 440
 
@@ -114,16 +118,22 @@ class LivePlot(QWidget):
         wanted = math.ceil(sum(weights) / min(weights) * _LEAST_LANE_PX / height)
         panels = max(1, min(wanted, self.width() // _LEAST_PANEL_PX))
         each, width = math.ceil(len(weights) / panels), self.width() // panels
-        plot_width = max(2, width - _GUTTER_PX - _MARGIN_PX)
+        lowest_px = height * min(weights) // sum(weights[:each]) - 1
+        self._one_line_size = min(11.0, max(8.0, lowest_px - 2))
+        self._gutter_px = gutter = _GUTTER_PX
+        if self.width() < _NARROW_PX and lowest_px >= _TWO_LINES_PX:
+            title_px = max(text_width(strip.lane.title, 13, True) for strip in self._strips)
+            self._gutter_px = gutter = min(max(round(title_px) + 22, _LEAST_GUTTER_PX), gutter)
+        plot_width = max(2, width - gutter - _MARGIN_PX)
         for panel, first in enumerate(range(0, len(weights), each)):
             left, y = panel * width, 4.0
             per_weight = height / sum(weights[first : first + each])
-            self._panels.append(QRect(left + _GUTTER_PX, 4, plot_width, height))
+            self._panels.append(QRect(left + gutter, 4, plot_width, height))
             for strip in self._strips[first : first + each]:
                 top, y = round(y), y + strip.lane.weight * per_weight
-                row = QRect(left, top, _GUTTER_PX + plot_width, round(y) - top)
+                row = QRect(left, top, gutter + plot_width, round(y) - top)
                 pad = min(8, max(1, row.height() // 12))
-                rect = QRect(left + _GUTTER_PX, top + pad, plot_width, row.height() - 2 * pad - 1)
+                rect = QRect(left + gutter, top + pad, plot_width, row.height() - 2 * pad - 1)
                 strip.place(row, rect, ratio, colours)
         count = max(2, round(plot_width * ratio))
         self._column_s = self._span_s / count
@@ -166,7 +176,7 @@ class LivePlot(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for strip in self._strips:
                 if region.intersects(
-                    QRect(strip.row.topLeft(), QSize(_GUTTER_PX, strip.row.height()))
+                    QRect(strip.row.topLeft(), QSize(self._gutter_px, strip.row.height()))
                 ):
                     self._paint_gutter(painter, strip, colours)
                 if len(strip.lane.traces) > 1 and strip.row.height() >= 30:
@@ -199,18 +209,18 @@ class LivePlot(QWidget):
 
     def _paint_gutter(self, painter: QPainter, strip: Strip, colours: Palette) -> None:
         lane, (low, high) = strip.lane, strip.range
-        area = QRectF(strip.row.x() + 12, strip.row.y(), _GUTTER_PX - 20, strip.row.height() - 1)
+        area = QRectF(strip.row.adjusted(12, 0, -strip.rect.width() - 8, -1))
         light = self._lights.get(lane.title)
         scale = f"±{number(high)}" if low == -high else f"{number(low)} to {number(high)}"
         scale = f"{scale} {lane.unit}".strip().replace(" °", "°")
-        if area.height() < 32:
-            size = min(11.0, max(8.0, area.height() - 2))
+        if area.height() < _TWO_LINES_PX:
+            size = self._one_line_size
             note, colour = scale, colours.muted
             if light:
                 box = QRectF(area.x(), area.center().y() - size / 2, size, size)
                 paint_icon(painter, TONE_ICONS[light[0]], box, colours.tone(light[0]))
                 if light[0] in (Tone.WARNING, Tone.DANGER):
-                    note, colour = f"{light[1]} {scale}", colours.tone(light[0])
+                    note, colour = light[1], colours.tone(light[0])
             taken = min(116.0, text_width(note, size))
             write(painter, area.adjusted(area.width() - taken, 0, 0, 0), note, colour, size, RIGHT)
             write(painter, area.adjusted(16, 0, -taken - 4, 0), lane.title, colours.text, size)
@@ -235,10 +245,13 @@ class LivePlot(QWidget):
 
 def _paint_legend(painter: QPainter, strip: Strip, colours: Palette) -> None:
     x, y = strip.rect.x() + 4.0, strip.rect.y()
-    for trace in strip.lane.traces:
-        width = text_width(trace.name, 11) + 28
-        if trace.name and x + width < strip.rect.right():
-            fill_rounded(painter, QRectF(x, y, width, 16), translucent(colours.surface, 0.85), 3)
-            fill_rounded(painter, QRectF(x + 4, y + 6.5, 12, 3), trace_colour(trace, colours), 1.5)
-            write(painter, QRectF(x + 21, y, width - 22, 16), trace.name, colours.muted, 11)
-            x += width
+    named = [trace for trace in strip.lane.traces if trace.name]
+    for place, trace in enumerate(named):
+        width, rest = text_width(trace.name, 11) + 28, len(named) - place
+        if x + width + _REST_PX * (rest > 1) >= strip.rect.right():
+            write(painter, QRectF(x + 4, y, _REST_PX, 16), f"+{rest}", colours.muted, 11)
+            return
+        fill_rounded(painter, QRectF(x, y, width, 16), translucent(colours.surface, 0.85), 3)
+        fill_rounded(painter, QRectF(x + 4, y + 6.5, 12, 3), trace_colour(trace, colours), 1.5)
+        write(painter, QRectF(x + 21, y, width - 22, 16), trace.name, colours.muted, 11)
+        x += width

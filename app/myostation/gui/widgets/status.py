@@ -199,23 +199,3 @@ class Checklist(QWidget):
         layout.addWidget(line, 1)
         self._column.addWidget(row)
         self._rows.append((row, glyph, line))
-
-
-class Stat(QWidget):
-    """A figure under its caption."""
-
-    def __init__(self, caption: str) -> None:
-        super().__init__()
-        self._value = label("–", "value")
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        column.addWidget(label(caption, "muted"))
-        column.addWidget(self._value)
-
-    def text(self) -> str:
-        return self._value.text()
-
-    def set(self, value_text: str) -> None:
-        self._value.setText(value_text)
