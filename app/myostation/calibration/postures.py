@@ -146,5 +146,6 @@ def fixed_posture(context: Context, joint: str) -> tuple[Posture, dict[str, floa
 
 
 def lock_instruction(locked_deg: dict[str, float]) -> str:
-    places = " and ".join(f"the {joint} at {angle:.0f}°" for joint, angle in locked_deg.items())
+    named = {"deviation": "wrist's deviation", "horizontal": "shoulder's horizontal angle"}
+    places = " and ".join(f"the {named.get(j, j)} at {deg:.0f}°" for j, deg in locked_deg.items())
     return f"Fix {places}, so that the limb cannot move."

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.stats import linregress
 
 from myostation.calibration.context import Context
 from myostation.calibration.outcome import Figure, Finding, Outcome, Series, Table
 from myostation.calibration.protocol import Control, Posture, Protocol, Step
+from myostation.core import scipy
 from myostation.core.calibration import Grade
 from myostation.core.channels import FloatArray
 from myostation.core.cue import Action, Cue
@@ -65,7 +65,7 @@ class Valves(Protocol):
     def options(self) -> tuple[Option, ...]:
         return (
             Number("load_kg", "Load", 3, 0, 10, "kg", 0.5),
-            Number("rise_s", "Longest rise", 4, 1, 30, "s", help="Then the arm is lowered anyway."),
+            Number("rise_s", "Longest rise", 4, 4, 30, "s", help="Then the arm is lowered anyway."),
         )
 
     def obstacle(self) -> str:
@@ -87,13 +87,14 @@ class Valves(Protocol):
     def steps(self) -> tuple[Step, ...]:
         layout, load_kg = self.context.layout, self.number("load_kg")
         joint = layout.joint(self.joint)
+        load = f"{load_kg:g} kg fixed at the hand and " if load_kg else ""
         shared = {"rise_s": self.number("rise_s"), "joint": layout.joints.index(joint)}
         return tuple(
             Step(
                 key=_key(duty),
-                title=f"Duty {duty:g} % ({i + 1} of {len(DUTIES)})",
+                title=f"Lift at a duty of {duty:g} %",
                 instruction="Relax, and let the robot lift your arm",
-                setup=f"Let the arm hang, with {load_kg:g} kg fixed at the hand and room to rise.",
+                setup=f"Let the arm hang, with {load}room to rise.",
                 cue=Cue(Action.RELAX, load_kg=load_kg),
                 posture=Posture({self.joint: BOTTOM_DEG}, "standing"),
                 duration_s=SETTLE_S + self.number("rise_s") + _LOWERING_S,
@@ -101,7 +102,7 @@ class Valves(Protocol):
                 control=Control("constant-duty", {"duty_percent": duty, **shared}),
                 condition="valve test",
             )
-            for i, duty in enumerate(DUTIES)
+            for duty in DUTIES
         )
 
     def fit(self, trials: Mapping[str, Recording]) -> Outcome:
@@ -134,7 +135,7 @@ def _outcome(all_speeds: FloatArray) -> Outcome:
         grade = Grade.FAILED if len(speeds) < _LEAST_POINTS else Grade.DOUBTFUL
         findings.append(Finding("no-lift", grade, text, missed))
     if len(speeds) >= _LEAST_POINTS:
-        line = linregress(duties, speeds)
+        line = scipy.stats.linregress(duties, speeds)
         scores["r2"] = float(np.nan_to_num(line.rvalue**2))
         parameters |= {"slope": float(line.slope), "intercept": float(line.intercept)}
         series.append(Series("Line", duties, line.intercept + line.slope * duties, "dashed", 1))

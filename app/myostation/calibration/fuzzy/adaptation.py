@@ -233,10 +233,13 @@ class Adaptation(Protocol):
         """With a `change` of output, the new error is a prediction and not a measurement."""
         before, after = old.error(), new.error(change)
         start = binding.adapted(self.context, network)
-        fell = after < before and not all(map(np.array_equal, learnt.arrays, start.arrays))
+        same = all(map(np.array_equal, learnt.arrays, start.arrays))
+        fell = after < before and not same
         findings = []
         if not fell:
             text = "The controller stays as it was. Try again with more rounds, or a heavier load."
+            if same and rounds:
+                text = f"No round beat the first, so the checks differ only by chance. {text}"
             findings.append(Finding("no-gain", Grade.FAILED, text))
         elif change is not None:
             text = "From files the fall is only predicted. Try the result at a low assist rate."

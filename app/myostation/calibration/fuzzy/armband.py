@@ -110,11 +110,11 @@ class Armband(Protocol):
         finding = Finding(
             "misread",
             Grade.FAILED if failed else Grade.DOUBTFUL,
-            f"{CLASSES[worst].capitalize()} is read rightly in {100 * read[worst, worst]:.0f} % "
-            "of its windows. Repeat it with the fingers relaxed, or turn the armband a little.",
+            f"{CLASSES[worst].capitalize()} is recognised {100 * read[worst, worst]:.0f} % "
+            "of the time. Repeat it with the fingers relaxed, or turn the armband a little.",
             tuple(f"{CLASSES[worst]} {turn}" for turn in (1, 2)),
         )
-        bars = Series("Read rightly", np.arange(5.0), 100 * read.diagonal(), "bars")
+        bars = Series("", np.arange(5.0), 100 * read.diagonal(), "bars")
         levels = zip(WRIST_MUSCLES, channels, found.full, strict=True)
         shares = (
             (c, *(f"{100 * s:.0f} %" for s in row)) for c, row in zip(CLASSES, read, strict=True)
@@ -127,9 +127,9 @@ class Armband(Protocol):
                 "mvc": dict(zip(names, found.full.tolist(), strict=True)),
             },
             scores={"balanced_accuracy": accuracy, "confusion": read.tolist()},
-            summary=f"The rules read {100 * accuracy:.0f} % of the unseen windows rightly.",
+            summary=f"On fresh data, the motion is recognised {100 * accuracy:.0f} % of the time.",
             findings=(finding,) if failed or accuracy < GOOD_ACCURACY else (),
-            figures=(Figure("Unseen windows", "Asked", "Read rightly (%)", (bars,), CLASSES),),
+            figures=(Figure("Motions recognised", "Asked", "Time (%)", (bars,), CLASSES),),
             tables=(
                 Table(
                     ("Muscle", "Channel", "Taken as MVC"),

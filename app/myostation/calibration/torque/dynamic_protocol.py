@@ -7,6 +7,7 @@ import numpy as np
 
 from myostation.calibration.context import EMG_BASIS, Context
 from myostation.calibration.limb.muscular import muscular_torque
+from myostation.calibration.limb.protocols import LimbDynamics
 from myostation.calibration.outcome import Figure, Finding, Outcome, Series, Table
 from myostation.calibration.protocol import Posture, Protocol, Step
 from myostation.calibration.torque import display
@@ -66,6 +67,8 @@ class DynamicTorque(Protocol):
         if not self.context.valid(f"isometric:{self.joint}"):
             return f"Run the isometric calibration of the {self.joint} first."
         if not self.context.valid("limb"):
+            if not LimbDynamics.joints(self.context):
+                return "This rig has no limb calibration, so use a dynamometer's recordings."
             return "Run the limb calibration first: it gives the muscular torque to fit against."
         return ""
 

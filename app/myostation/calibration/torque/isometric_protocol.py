@@ -1,12 +1,12 @@
 """The isometric calibration: the subject tracks torque targets against a locked joint."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from myostation.calibration.context import EMG_BASIS, Context
-from myostation.calibration.outcome import Outcome, Table
+from myostation.calibration.outcome import Finding, Outcome, Table
 from myostation.calibration.postures import (
     fixed_posture,
     lock_instruction,
@@ -37,6 +37,7 @@ _LEVELS = (0.3, 0.6, 0.4, 0.1, 0.2, 0.5, 0.15, 0.45)
 """Shares of the wearer's strength, mixed so that fatigue does not pass for a curve."""
 _HELD_OUT = (2, 4)
 """Between the weakest and the strongest, so that the scores need no extrapolation."""
+_MOST_OVER_STRENGTH = 2.5
 _TIMES_S = (0.0, 1.0, 2.5, 3.7, 4.9, 6.0)
 _SHAPE = (0, 0, 1, 1, 0, 0)
 
@@ -150,7 +151,7 @@ class IsometricTorque(Protocol):
             replace(f, grade=Grade.FAILED) if f.code == "one-direction" else f for f in fit.findings
         ]
         if all(finding.grade is not Grade.FAILED for finding in findings):
-            findings += held_out.findings
+            findings += [*held_out.findings, *self._beyond_strength(fit)]
         centre_deg = fixed_posture(context, self.joint)[1][self.joint]
         if train[0].angle_deg:
             centre_deg = float(np.median(np.concatenate([motion(t, t.grid_s)[0] for t in train])))
@@ -168,6 +169,20 @@ class IsometricTorque(Protocol):
             figures=(display.prediction_figure(held_out), display.curve_figure(fit.model)),
             tables=(display.score_table(held_out, self.joint), *_tables(fit, centre_deg)),
         )
+
+    def _beyond_strength(self, fit: IsometricFit) -> Iterator[Finding]:
+        """Held-out efforts cannot show this, since they share the load out in the same way."""
+        for way in (1, -1):
+            gains = zip(fit.model.alpha_nm, fit.model.signs, strict=True)
+            full_nm = sum(alpha for alpha, sign in gains if sign == way)
+            measured_nm = strength_nm(self.context, self.joint, way, otherwise_nm=np.inf)
+            if full_nm > _MOST_OVER_STRENGTH * measured_nm:
+                text = (
+                    f"The gains put {motion_name(self.joint, way)} at {full_nm:.0f} Nm for a full "
+                    f"effort, but the MVC gave {measured_nm:.0f} Nm. A muscle with no electrode "
+                    "may have done the work: in other tasks, expect too high a torque."
+                )
+                yield Finding("beyond-strength", Grade.DOUBTFUL, text)
 
 
 def _along_cue(step: Step, trial: Trial) -> float:
