@@ -153,6 +153,9 @@ class Chart(QWidget):
             item = pg.ScatterPlotItem(x[known], y[known], size=size, brush=colour, pen=None)
         else:
             dashes = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
-            line = pg.mkPen(colour, width=2 if few else 1, style=dashes)
+            # The width is in the screen's own pixels, and a wide path is only quick in segments.
+            line = pg.mkPen(colour, width=(2 if few else 1) * self.devicePixelRatio(), style=dashes)
             item = pg.PlotCurveItem(x, y, pen=line, connect="finite", antialias=len(x) <= 20_000)
+            if line.widthF() > 1 and not few and series.style == "line":
+                item.setSegmentedLineMode("on")
         self._plot.addItem(item)
