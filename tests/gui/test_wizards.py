@@ -50,7 +50,7 @@ def test_every_wizard_survives_stop_and_cancel_and_then_runs_to_its_end(user, su
             assert frame.step.track.isVisible() == bool(step.drive or step.cue.targets)
             assert frame.step.relaxed.isVisible() == step.must_relax
             user.run_steps(frame)
-            assert frame.result.charts
+            assert frame.result.figures.chart.isVisible()
             assert frame.result.meter.isVisible() == key.startswith("exertion")
             assert all(table.horizontalScrollBar().maximum() == 0 for table in frame.result.tables)
             user.click(frame.accept)

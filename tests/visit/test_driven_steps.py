@@ -12,6 +12,7 @@ from myostation.core.cue import Action, Cue, Profile
 from myostation.core.errors import SafetyError
 from myostation.devices.driver import Mishap
 from myostation.visit.feedback import Follower
+from myostation.visit.preparation import step_obstacles
 from myostation.visit.wizard import Phase, Wizard
 from tests.support.limbs import assume_limb, leg_visit
 from tests.support.visits import calibrate, driver_of, virtual_visit
@@ -72,7 +73,8 @@ def test_stop_ends_the_run_and_it_can_be_begun_again(wizard):
         wizard.proceed(stops)
     assert not wizard.recordings
     reach(wizard, Phase.MEASURING)
-    assert wizard.tracked.value == pytest.approx(wizard.tracked.target.at(0), abs=3)
+    (line,) = wizard.tracked
+    assert line.value == pytest.approx(line.target.at(0), abs=3)
 
 
 def test_cancel_stops_the_robot_and_gives_the_controller_back(wizard):
@@ -117,15 +119,27 @@ def test_the_knee_is_not_moved_unless_the_hip_is_locked(tmp_path):
     visit.close()
 
 
+def test_a_run_is_offered_only_once_the_limb_is_in_place_and_then_does_not_fault(tmp_path):
+    visit = leg_visit(tmp_path / "visit.h5")
+    wizard = Wizard(visit, RobotDynamics(visit.context))
+    visit.wait(0.9)
+    assert step_obstacles(wizard) == ["Lock the hip at 90°.", "Wait until every joint is still."]
+    truth = next(truth for truth in ticks(wizard, 10) if not step_obstacles(wizard))
+    assert truth.angles_deg["hip"] == pytest.approx(90, abs=1)
+    assert abs(truth.velocities_deg_per_s["knee"]) < 10
+    reach(wizard, Phase.MEASURING)
+    visit.close()
+
+
 def test_a_torque_target_is_followed_from_the_value_at_rest(visit):
     locked, target = {"elbow": 70}, Profile((0.0,), (6.0,))
     cue = Cue(Action.TORQUE, "elbow", targets={"elbow": target}, locked_deg=locked)
     step, follower = Step("push", "Push", "", "", cue, Posture(), 2.0), Follower(visit)
     visit.notify(Cue(Action.RELAX, locked_deg=locked))
     visit.wait(2.0)
-    assert follower.read(step, measuring=False).value == 0
+    assert follower.read(step, measuring=False)[0].value == 0
     visit.notify(cue)
     visit.wait(2.0)
     true_nm = driver_of(visit).plant.truth.muscular_torque_nm["elbow"]
-    assert follower.read(step, measuring=True).value == pytest.approx(true_nm, abs=0.5)
+    assert follower.read(step, measuring=True)[0].value == pytest.approx(true_nm, abs=0.5)
     assert np.isclose(true_nm, 6, atol=1.5)

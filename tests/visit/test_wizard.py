@@ -6,12 +6,13 @@ import pytest
 
 from myostation.calibration.mvc import Mvc
 from myostation.calibration.rest import RestBaseline
+from myostation.calibration.torque.isometric_protocol import IsometricTorque
 from myostation.core.calibration import Grade
 from myostation.core.errors import CalibrationError
 from myostation.devices.driver import Mishap
 from myostation.storage.session import read_session
 from myostation.visit.wizard import Phase, Wizard
-from tests.support.visits import assume_mvc, calibrate, driver_of, finished, virtual_visit
+from tests.support.visits import assume, assume_mvc, calibrate, driver_of, finished, virtual_visit
 
 BRIEF = {"effort_s": 2, "rest_s": 0}
 FLEXIONS = [f"elbow flexion {n}" for n in (1, 2, 3)]
@@ -89,6 +90,15 @@ def test_repeating_one_trial_keeps_the_others(measured):
     calibration = wizard.accept(wizard.run())
     assert [key for key in before if wizard.recordings[key] is not before[key]] == [FLEXIONS[1]]
     assert calibration.trials == ("001", "007", "003", "004", "005", "006")
+
+
+def test_gains_far_beyond_the_strength_that_the_mvc_measured_are_doubted(measured, visit):
+    wizard, stored = measured[0], measured[1].parameters
+    peaks_nm = {"elbow": {**stored["peak_torque_nm"]["elbow"], "positive": 15.0}}
+    assume(visit, "mvc", {**stored, "peak_torque_nm": peaks_nm})
+    outcome = IsometricTorque(visit.context, "elbow").fit_files(list(wizard.recordings.values()))
+    assert "The gains put elbow flexion" in outcome.verdict
+    assert "The gains put elbow extension" not in outcome.verdict
 
 
 def test_rest_finds_the_true_noise_and_is_on_file(visit):

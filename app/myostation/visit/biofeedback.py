@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from myostation.calibration.postures import fixed_posture, lock_instruction, mot
 from myostation.core.cue import Action, Cue, Profile
 from myostation.core.errors import DeviceError, InputError
 from myostation.core.options import Choice, Number, Option, Settings, complete
-from myostation.visit.assistance import tasks
 from myostation.visit.feedback import Tracked, envelope_level, joint_angle_deg
+from myostation.visit.joints import fastest_deg_per_s, main_joint, sensed_joints, usual_angles_deg
 from myostation.visit.visit import Visit
 
 # A period's shape, as shares of the period and of the size. Each starts at the bottom.
@@ -23,7 +24,6 @@ _SHAPES = {
 _RISE_S = 2.0
 _STRETCH_S = 30.0
 """About this much of the target is given at a time."""
-_SPEED_SHARE = 0.7
 _EFFORT_STEP = 0.01
 
 
@@ -41,8 +41,8 @@ class Biofeedback:
     @staticmethod
     def options(context: Context) -> tuple[Option, ...]:
         """Empty if the rig has nothing to follow. An effort needs a valid MVC."""
-        main = tasks.main_joint(context)
-        joints = sorted(tasks.sensed_joints(context), key=lambda joint: joint != main)
+        main = main_joint(context)
+        joints = sorted(sensed_joints(context), key=lambda joint: joint != main)
         targets = {f"angle:{joint}": f"Angle of the {joint}" for joint in joints}
         if mvc := context.valid("mvc"):
             targets |= {f"effort:{name}": f"Effort of {name}" for name in mvc.parameters["mvc"]}
@@ -66,24 +66,23 @@ class Biofeedback:
         kind, _, self._name = str(self.settings["target"]).partition(":")
         self._mvc: float | None = None
         self._asked: Cue | None = None
-        self._push: tuple[str, int, dict[str, float]] = ("", 0, {})
+        self._push = Cue(Action.EFFORT, muscle=self._name)
         self.setup = ""
         """What the operator should prepare."""
         if kind == "angle":
-            _, low, end = tasks.usual_angles_deg(context, self._name)
+            _, low, end = usual_angles_deg(context, self._name)
             size = (end - low) * float(self.settings["angle_percent"]) / 100
-            fastest = _SPEED_SHARE * tasks.limits_of(context, self._name).speed_deg_per_s
+            fastest = fastest_deg_per_s(context, self._name)
             self.instruction = f"Move your {self._name} to follow the line"
         else:
             self._mvc = context.calibrations["mvc"].parameters["mvc"][self._name]
             low, size, fastest = 0.0, float(self.settings["effort_percent"]), math.inf
             self._choose_push()
-        self._first, self._later = self._stretches(low, size, fastest)
+        first, self._later = self._stretches(low, size, fastest)
         self.running, self._basis = True, _basis(context)
-        visit.note(
-            "step", f"Biofeedback began: {options[0].show(kind + ':' + self._name)}.", self.settings
-        )
-        self._begin(self._first)
+        began = f"Biofeedback began: {options[0].show(self.settings['target'])}."
+        visit.note("step", began, self.settings)
+        self._begin(first)
         self.tracked = self._read()
 
     @property
@@ -121,19 +120,13 @@ class Biofeedback:
     def _choose_push(self) -> None:
         context, muscle = self.visit.context, self._name
         joint = next((j for j in context.layout.joints if muscle in j.muscles), None)
-        self._push = (
-            ("", 0, {})
-            if joint is None
-            else (
-                joint.name,
-                1 if muscle in joint.positive else -1,
-                fixed_posture(context, joint.name)[1],
-            )
-        )
-        name, direction, locked = self._push
-        how = f" ({motion_name(name, direction)})" if name else ""
+        how = ""
+        if joint:
+            direction = 1 if muscle in joint.positive else -1
+            locked = fixed_posture(context, joint.name)[1]
+            self._push = Cue(Action.EFFORT, joint.name, direction, muscle, locked_deg=locked)
+            how, self.setup = f" ({motion_name(joint.name, direction)})", lock_instruction(locked)
         self.instruction = f"Tense {muscle}{how} to follow the line"
-        self.setup = lock_instruction(locked) if locked else ""
 
     def _stretches(self, low: float, size: float, fastest: float) -> tuple[Profile, Profile]:
         """The first stretch of the target, and each later one."""
@@ -158,8 +151,7 @@ class Biofeedback:
     def _ask_effort(self) -> None:
         """A cue holds one effort, so a new one is given whenever the target has moved."""
         effort = _EFFORT_STEP * round(self._target.at(self.elapsed_s) / 100 / _EFFORT_STEP)
-        joint, direction, locked = self._push
-        cue = Cue(Action.EFFORT, joint, direction, self._name, effort, locked_deg=locked)
+        cue = replace(self._push, effort=effort)
         if cue != self._asked:
             self.visit.notify(cue)
             self._asked = cue

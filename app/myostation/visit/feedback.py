@@ -1,5 +1,6 @@
 """What the subject is shown of their own effort while a step runs."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from myostation.calibration.emg import amount
 from myostation.calibration.protocol import Step
+from myostation.core.channels import FloatArray
 from myostation.core.cue import Action, Profile
 from myostation.core.units import degrees_per, newton_metres_per
 from myostation.engine.pipeline import envelope_track
@@ -15,19 +17,42 @@ from myostation.visit.visit import Visit
 _SMOOTHING_S = 0.3
 _TRACKING_S = 0.05
 _RELAXED_OVER_REST = 1.6
+_FEW_JOINTS = 2
+"""With more, those that only keep still get no line of their own."""
+
+_Scale = Callable[[str], float | None]
 
 
-def recent_mean(visit: Visit, track: str, channel: str, seconds: float) -> float:
-    """NaN if the ring has nothing that recent."""
+def _recent(visit: Visit, track: str, channel: str, seconds: float) -> FloatArray:
     found = visit.engine.ring.tracks[track]
     values = found.latest(seconds)[1][:, found.info.names.index(channel)]
-    values = values[np.isfinite(values)]
-    return float(values.mean()) if len(values) else float("nan")
+    return values[np.isfinite(values)]
+
+
+def _mean(values: FloatArray) -> float:
+    return float(values.mean()) if len(values) else math.nan
+
+
+def _sensed(visit: Visit, channel: str, per: _Scale, seconds: float) -> FloatArray:
+    """Empty without such a sensor, or if its unit is not understood."""
+    scale = per(visit.layout.channel(channel).unit) if channel else None
+    if scale is None:
+        return np.empty(0)
+    return scale * _recent(visit, visit.layout.locate(channel)[0].name, channel, seconds)
 
 
 def envelope_level(visit: Visit, muscle: str) -> float:
+    """NaN if there are no recent samples."""
     track = envelope_track(visit.layout.locate(muscle)[0].name)
-    return recent_mean(visit, track, muscle, _SMOOTHING_S)
+    return _mean(_recent(visit, track, muscle, _SMOOTHING_S))
+
+
+def recent_angles_deg(visit: Visit, joint: str, seconds: float) -> FloatArray:
+    return _sensed(visit, visit.layout.joint(joint).angle, degrees_per, seconds)
+
+
+def joint_angle_deg(visit: Visit, joint: str) -> float:
+    return _mean(recent_angles_deg(visit, joint, _TRACKING_S))
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +64,7 @@ class Level:
 
 
 class EffortGauge:
-    """Remembers each step's best level, so that the next effort has a mark to beat."""
+    """Remembers each step's best level, so that the next maximal effort has a mark to beat."""
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
@@ -64,55 +89,54 @@ class EffortGauge:
         best = self._best.setdefault(step.muscles, {})
         if measuring:
             best[step.key] = max(best.get(step.key, 0.0), value)
+        quiet = visit.status.quality[muscle].rest_rms
         if step.cue.action is not Action.EFFORT:
-            quiet = visit.status.quality[muscle].rest_rms
             return Level(value, max(10 * quiet, value, 1e-12), None, text)
-        mark = max((level for key, level in best.items() if key != step.key), default=None)
-        maximum = 1.25 * max(best.values()) if best else 40 * visit.status.quality[muscle].rest_rms
-        return Level(value, max(maximum, value, 1e-12), mark, text)
-
-
-def joint_angle_deg(visit: Visit, joint: str) -> float:
-    return _sensor(visit, visit.layout.joint(joint).angle, degrees_per)
-
-
-def _sensor(visit: Visit, name: str, per: Callable[[str], float | None]) -> float:
-    scale = per(visit.layout.channel(name).unit) if name else None
-    if scale is None:
-        return float("nan")
-    stream, _ = visit.layout.locate(name)
-    return scale * recent_mean(visit, stream.name, name, _TRACKING_S)
+        # Graded efforts are meant to differ, so only a maximal one has a mark.
+        marks = [level for key, level in best.items() if key != step.key and step.cue.effort >= 1]
+        maximum = 1.25 * max(best.values()) if best else 40 * quiet
+        return Level(value, max(maximum, value, 1e-12), max(marks, default=None), text)
 
 
 @dataclass(frozen=True, slots=True)
 class Tracked:
-    joint: str
+    name: str
+    """Of the joint, or of the muscle."""
     target: Profile
     unit: str
     value: float
 
 
 class Follower:
-    """The angle or torque that a step sets a target for. Torque counts from its value at rest."""
+    """The angles or torque that a step sets targets for. Torque counts from its value at rest."""
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
         self._rest_nm = 0.0
 
-    def read(self, step: Step, measuring: bool) -> Tracked | None:
+    def read(self, step: Step, measuring: bool) -> tuple[Tracked, ...]:
         visit, cue = self._visit, step.cue
         paths = {j: d.path_deg for j, d in step.drive.joints.items()} if step.drive else cue.targets
-        if not paths:
-            return None
-        name = cue.joint if cue.joint in paths else next(iter(paths))
-        if cue.action is not Action.TORQUE:
-            return Tracked(name, paths[name], "°", joint_angle_deg(visit, name))
-        joint = visit.layout.joint(name)
+        if cue.action is Action.TORQUE:
+            torque_nm = self._torque_nm(cue.joint, measuring)
+            return (Tracked(cue.joint, paths[cue.joint], "Nm", torque_nm),)
+        return tuple(
+            Tracked(joint, path, "°", joint_angle_deg(visit, joint))
+            for joint, path in paths.items()
+            if len(paths) <= _FEW_JOINTS or joint == cue.joint or _varies(path)
+        )
+
+    def _torque_nm(self, name: str, measuring: bool) -> float:
+        joint = self._visit.layout.joint(name)
         sign = 1 if joint.torque_reads == "wearer" else -1
-        torque_nm = sign * _sensor(visit, joint.torque, newton_metres_per)
+        torque_nm = sign * _mean(_sensed(self._visit, joint.torque, newton_metres_per, _TRACKING_S))
         if not measuring:
             self._rest_nm = torque_nm
-        return Tracked(name, paths[name], "Nm", torque_nm - self._rest_nm)
+        return torque_nm - self._rest_nm
+
+
+def _varies(path: Profile) -> bool:
+    return max(path.values) - min(path.values) > 1e-6
 
 
 @dataclass(frozen=True, slots=True)

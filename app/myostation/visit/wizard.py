@@ -48,7 +48,7 @@ class Wizard:
         self.interruption = ""
         """Why the step must be begun again."""
         self.level: Level | None = None
-        self.tracked: Tracked | None = None
+        self.tracked: tuple[Tracked, ...] = ()
         self.relaxation: Relaxation | None = None
         self._gauge = EffortGauge(visit)
         self._follower, self._relaxometer = Follower(visit), Relaxometer(visit)
@@ -65,8 +65,13 @@ class Wizard:
         return self._queue[0] if self._queue else self.steps[-1]
 
     @property
+    def since_s(self) -> float:
+        """How long ago this phase began."""
+        return max(self.visit.status.time_s - self._began_s, 0.0)
+
+    @property
     def elapsed_s(self) -> float:
-        return min(max(self.visit.status.time_s - self._began_s, 0.0), self.length_s)
+        return min(self.since_s, self.length_s)
 
     @property
     def remaining_s(self) -> float:
@@ -169,12 +174,15 @@ class Wizard:
 
     def _wait(self) -> None:
         self._enter(Phase.WAITING, 0.0)
+        self._stood_in = False
         self._prepare()
         self._relax()
 
     def _prepare(self) -> None:
         step, visit = self.step, self.visit
-        visit.stand_in(self.protocol, self.protocol.provisional(step, self.recordings))
+        if not self._stood_in:
+            visit.stand_in(self.protocol, self.protocol.provisional(step, self.recordings))
+            self._stood_in = True
         visit.borrow(step.drive, step.control)
 
     def _release(self) -> None:
@@ -206,8 +214,6 @@ class Wizard:
             self._end_rest()
         elif self.phase is Phase.EASING_OUT:
             # Only now, so that a spoilt recording does not drop the limb.
-            self._keep()
-            self._end_trial()
             self._next()
         elif self.phase is Phase.EASING_IN:
             self._begin(self._began_s + self.length_s)
@@ -258,8 +264,6 @@ class Wizard:
         if step.drive and self.remaining_s <= 0:
             self._enter(Phase.EASING_OUT, step.drive.ease_s)
         elif not self.visit.status.recording or (step.control and self.remaining_s <= 0):
-            self._keep()
-            self._end_trial()
             self._next()
 
     def _keep(self) -> None:
@@ -273,6 +277,8 @@ class Wizard:
         self.recordings[step.key], self._trial_ids[step.key] = recording, self._trial_id
 
     def _next(self) -> None:
+        self._keep()
+        self._end_trial()
         step = self._queue.pop(0)
         if self._queue and (self.step.setup != step.setup or self.step.powered or step.powered):
             self._wait()

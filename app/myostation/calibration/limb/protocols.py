@@ -111,7 +111,11 @@ class _Passive(Protocol):
 
     def _step(self, key: str, title: str, drive: Drive) -> Step:
         worn, plan = self.personal, self._plan
-        setup = [plan.position] if worn else ["With nobody in it, set the robot to the subject."]
+        setup = (
+            [plan.position]
+            if worn
+            else ["With nobody in it, set the robot's links to the subject."]
+        )
         setup += [f"Lock the {joint} at {angle:g}°." for joint, angle in drive.held_deg.items()]
         setup += [f"Let the {' and '.join(drive.joints)} hang free, and keep the way clear."]
         starts = {joint: own.path_deg.values[0] for joint, own in drive.joints.items()}

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Callable
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget
 
 from myostation.calibration.protocol import Protocol
@@ -69,6 +70,7 @@ class CalibratePage(VisitPage):
     def __init__(self, workspace: Workspace, cue_window: CueWindow) -> None:
         super().__init__(workspace, "calibrate", "The wizards that fit the robot to its wearer.")
         self.rows: dict[str, CalibrationRow] = {}
+        self._due: CalibrationRow | None = None
         self.wizard = WizardFrame(workspace, cue_window)
         self.electrodes = Button("New electrodes…", "", "repeat")
         self.electrodes.setToolTip("Tell MyoStation that electrodes were moved or replaced")
@@ -105,6 +107,9 @@ class CalibratePage(VisitPage):
     def _return(self) -> None:
         if self._from_panel:
             self.workspace.page_wanted.emit("control")
+        elif due := self._due:
+            due.start.setFocus()
+            QTimer.singleShot(0, due, lambda: self.scroller.ensureWidgetVisible(due))
 
     def rebuild_for(self, visit: Visit) -> None:
         self._views.setCurrentIndex(1 if self.workspace.calibrating else 0)
@@ -113,14 +118,14 @@ class CalibratePage(VisitPage):
         with self.workspace.attempt():
             self.workspace.reuse_robot_runs()
         store, subject = self.workspace.store, visit.context.subject
-        self._stored = (store.calibrations(subject.code) if subject else []) + store.calibrations(
-            ""
-        )
+        owners = (subject.code, "") if subject else ("",)
+        self._stored = [each for owner in owners for each in store.calibrations(owner)]
         clear(self._list)
         protocols = checklist(visit.context)
         due = (p for p in protocols if not visit.context.valid(p.key) and not p.obstacle())
         first = next(due, None)
         self.rows = {p.key: CalibrationRow(p, p is first) for p in protocols}
+        self._due = self.rows[first.key] if first else None
         for each in self.rows.values():
             self._list.addWidget(each)
             each.start.clicked.connect(lambda _=False, p=each.protocol: self._begin(p))

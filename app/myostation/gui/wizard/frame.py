@@ -7,10 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from myostation.calibration.outcome import Outcome
+from myostation.calibration.outcome import Finding, Outcome
 from myostation.calibration.protocol import Protocol
 from myostation.calibration.registry import PROTOCOLS
 from myostation.core.calibration import Grade
+from myostation.core.errors import MyoStationError
 from myostation.core.options import Settings
 from myostation.core.recording import Recording
 from myostation.gui.dialogs.arm import ArmDialog
@@ -37,6 +38,7 @@ class WizardFrame(QWidget):
         self._workspace = workspace
         self.outcome: Outcome | None = None
         self._fitted = False
+        self._due_focus: Button | None = None
         self._recordings: Sequence[Recording] = ()
         self.guide = Button("Muscle guide…")
         self.guide.clicked.connect(self._show_guide)
@@ -79,10 +81,14 @@ class WizardFrame(QWidget):
         self.which.setMinimumWidth(280)
         self.which.setAccessibleName("What to repeat")
         self.repeat = Button("Repeat", "", "repeat")
+        self.start_over = Button("Other settings", "flat")
+        self.start_over.setToolTip("Drop this result, and go back to the settings")
         self.accept = Button("Accept", "primary", "check")
         self.repeat.clicked.connect(self._repeat)
+        self.start_over.clicked.connect(self._start_over)
         self.accept.clicked.connect(self._accept)
-        return holder(column((self.result, 1), row(self.which, self.repeat, None, self.accept)))
+        foot = row(self.which, self.repeat, self.start_over, None, self.accept)
+        return holder(column((self.result, 1), foot))
 
     def begin(
         self, protocol: Protocol, remake: Callable[[Settings], Protocol] | None = None
@@ -124,6 +130,8 @@ class WizardFrame(QWidget):
 
     def _show_steps(self) -> None:
         self._fitted = False
+        # Start may be off for now, and Qt would hand the keyboard to a stranger.
+        self.window().setFocus()
         self._screens.setCurrentIndex(_STEPS)
         self.refresh()
         self.proceed.setFocus()
@@ -140,11 +148,14 @@ class WizardFrame(QWidget):
 
     def refresh(self) -> None:
         wizard = self._workspace.wizard
-        running = wizard is not None and self._screens.currentIndex() == _STEPS
-        if wizard is None or not running:
+        if wizard is None or self._screens.currentIndex() != _STEPS:
             self._progress.clear()
             if self._workspace.visit and self._screens.currentIndex() == _RESULT:
                 self.result.refresh(self._workspace.visit)
+                # The page is disabled until the frame after the fit.
+                if self._due_focus and self.isEnabled():
+                    self._due_focus.setFocus()
+                    self._due_focus = None
             return
         step, phase = wizard.step, wizard.phase
         self._progress.setText(
@@ -156,10 +167,11 @@ class WizardFrame(QWidget):
             self._workspace.run("Fitting", lambda _: wizard.fit(), self._show_result, self._unfit)
 
     def _unfit(self, error: Exception) -> None:
-        self._workspace.report(error)
-        if wizard := self._workspace.wizard:
-            wizard.repeat(())
-            self._show_steps()
+        """It is shown as a result, so that one bad step does not cost all the others."""
+        if not isinstance(error, MyoStationError):
+            self._workspace.report(error)
+        finding = Finding("no-fit", Grade.FAILED, str(error))
+        self._show_result(Outcome("", {}, {}, "The steps gave no result.", (finding,), (), ()))
 
     def _fit_replay(self) -> None:
         if self._workspace.visit:
@@ -188,7 +200,9 @@ class WizardFrame(QWidget):
             self.which.set_choices(choices)
             self.which.set_value(advised if advised in choices else ())
         self.which.setVisible(len(choices) > 2)
+        self.start_over.setVisible(wizard is not None and bool(self._protocol.options()))
         self.accept.set_blocker("It failed, so it cannot be used. Repeat it." if failed else "")
+        self._due_focus = self.accept if outcome.grade is Grade.GOOD else self.repeat
         self._screens.setCurrentIndex(_RESULT)
 
     def _repeat(self) -> None:
@@ -197,7 +211,13 @@ class WizardFrame(QWidget):
                 wizard.repeat(self.which.value)
                 self._show_steps()
         else:
-            self._screens.setCurrentIndex(_INTRO)
+            self._start_over()
+
+    def _start_over(self) -> None:
+        self._close_wizard()
+        self._configure()
+        self._screens.setCurrentIndex(_INTRO)
+        self.go.setFocus()
 
     def _accept(self) -> None:
         workspace, visit, wizard = self._workspace, self._workspace.visit, self._workspace.wizard
@@ -209,16 +229,21 @@ class WizardFrame(QWidget):
             else:
                 trials = store_recordings(visit, self._protocol, self._recordings)
                 calibration = visit.accept(self._protocol, self.outcome, trials)
-            self._leave()
-            workspace.store.save_calibration(calibration)
+            try:
+                workspace.store.save_calibration(calibration)
+            finally:
+                self._leave()
+
+    def _close_wizard(self) -> None:
+        if wizard := self._workspace.wizard:
+            wizard.close()
+        self._workspace.wizard, self.outcome, self._recordings = None, None, ()
+        self.window().setFocus()
 
     def _leave(self) -> None:
         workspace = self._workspace
-        if workspace.wizard:
-            workspace.wizard.close()
-        workspace.wizard, workspace.calibrating, self.outcome = None, False, None
-        self._recordings = ()
-        self.window().setFocus()
+        self._close_wizard()
+        workspace.calibrating = False
         workspace.moved_on.emit()
         workspace.changed.emit()
         self.left.emit()

@@ -82,12 +82,12 @@ class FileFit:
         self._protocol, self._layout = protocol, protocol.context.layout
         self._wanted = usable_channels(protocol)
         self._given: Mapping[str, Match] = {}
+        self._recordings: list[Recording] = []
         self._asked = False
 
     def read(self, paths: list[Path], rate_hz: float | None = None, device: str = "") -> None:
         """`device` is the rig's replay, if it is that one's file."""
         self._given = as_replayed(self._wanted, device) if device else {}
-
         visit = self._workspace.visit
         known = replay_choices(visit.rig, device) if visit and device else ImportChoices(rate_hz)
         self._preview(paths, [], known)

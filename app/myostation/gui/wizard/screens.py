@@ -1,17 +1,26 @@
 """A wizard's introduction and its steps. They only show: the frame acts on their buttons."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from myostation.calibration.protocol import Protocol
+from myostation.calibration.protocol import Protocol, Step
 from myostation.calibration.registry import PROTOCOLS
 from myostation.core.layout import Origin
 from myostation.gui.forms import OptionsForm
-from myostation.gui.layouts import TextTable, clear, column, row, scrolled
-from myostation.gui.widgets.basics import Banner, Button, Card, Checklist, Tone, label
+from myostation.gui.layouts import clear, column, row, scrolled
+from myostation.gui.widgets.basics import Banner, Button, Card, Checklist, TextTable, Tone, label
 from myostation.gui.wizard.step_view import StepView
 from myostation.gui.wording import clock
+from myostation.visit.preparation import step_obstacles
 from myostation.visit.wizard import Phase, Wizard
+
+
+def _total_s(steps: Sequence[Step]) -> float:
+    """A rest takes in the countdown that ends it."""
+    pauses_s = (max(s.countdown_s, s.rest_s if i else 0.0) for i, s in enumerate(steps))
+    return sum(pauses_s) + sum(s.drive.total_s if s.drive else s.duration_s for s in steps)
 
 
 class IntroScreen(QWidget):
@@ -20,14 +29,17 @@ class IntroScreen(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._purpose, self._file_hint = label(wrap=True), label(role="muted", wrap=True)
-        self._options, self._plan = column(), TextTable(("Step", "Length"), 0)
+        self._options, self._plan = column(), TextTable(("Step", "Length"), 0, name="Steps")
+        self._help, self.total = label(role="muted", wrap=True), label(role="muted", wrap=True)
         self.go = Button("Begin", "primary", "play")
         self.from_files = Button("Use recordings…", "", "folder")
         self.from_replay = Button("Use the replayed file")
         about, plan, files = Card("What it does"), Card("Steps"), Card("From recordings instead")
         about.body.addWidget(self._purpose)
         about.body.addLayout(self._options)
+        about.body.addWidget(self._help)
         plan.body.addWidget(self._plan)
+        plan.body.addWidget(self.total)
         self._files = files
         files.body.addWidget(self._file_hint)
         files.body.addLayout(row(self.from_files, self.from_replay, None))
@@ -44,22 +56,17 @@ class IntroScreen(QWidget):
         self.options = OptionsForm(protocol.options(), protocol.settings)
         self.options.edited.connect(self.edited)
         self._options.addWidget(self.options)
+        self._help.setText("\n".join(f"{o.title}: {o.help}" for o in protocol.options() if o.help))
+        self._help.setVisible(bool(self._help.text()))
 
     def show_plan(self, protocol: Protocol) -> None:
         obstacle = protocol.obstacle()
         self.go.set_blocker(obstacle)
         self.obstacle.set_items([(Tone.WARNING, obstacle)] if obstacle else [])
-        self._plan.set_rows([])
-        if not obstacle:
-            self._plan.set_rows([(s.title, clock(s.duration_s)) for s in protocol.steps()])
-
-
-def _obstacles(wizard: Wizard) -> list[str]:
-    """Why the robot cannot be armed for the step that waits."""
-    status = wizard.visit.status
-    if wizard.phase is not Phase.WAITING or not wizard.step.powered:
-        return []
-    return ["Clear the fault first, in the banner above."] if status.fault else status.obstacles
+        steps = () if obstacle else protocol.steps()
+        self._plan.set_rows([(step.title, clock(step.duration_s)) for step in steps])
+        total = f"{clock(_total_s(steps))} in all, with rests and without setting up."
+        self.total.setText(total if steps else "")
 
 
 class StepsScreen(QWidget):
@@ -87,11 +94,13 @@ class StepsScreen(QWidget):
             self.interruption.show_message(text, Tone.WARNING)
         start = "Start…" if step.powered else "Start"
         self.proceed.setText("Skip the rest" if phase is Phase.RESTING else start)
-        obstacles = _obstacles(wizard)
-        self.obstacles.set_items([(Tone.WARNING, text) for text in obstacles[:3]])
+        obstacles = step_obstacles(wizard)
+        self.obstacles.set_items([(Tone.WARNING, text) for text in obstacles[:2]])
         waiting = phase in (Phase.WAITING, Phase.RESTING)
         was_off = bool(self.proceed.blocker)
         blocker = next(iter(obstacles), "") if waiting else "The step is running. Esc stops it."
         self.proceed.set_blocker(blocker)
-        if was_off and not blocker and phase is Phase.WAITING:
+        # A rest begins by itself, so it never takes the keyboard from another button.
+        unfocused = self.window().focusWidget() in (None, self.window())
+        if was_off and not blocker and (phase is Phase.WAITING or unfocused):
             self.proceed.setFocus()

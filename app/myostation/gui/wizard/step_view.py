@@ -6,15 +6,17 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from myostation.calibration.protocol import Step
-from myostation.core.cue import Profile
+from myostation.core.cue import Action
 from myostation.gui.lanes import joint_angles
 from myostation.gui.layouts import column, row
 from myostation.gui.widgets.basics import Tone, label
 from myostation.gui.widgets.limb import LimbFigure, PostureDrawing
-from myostation.gui.widgets.meters import Countdown, LevelMeter, Light, TargetTrack
+from myostation.gui.widgets.meters import Countdown, LevelMeter, Light
 from myostation.gui.wizard.motion import MotionPreview
+from myostation.gui.wizard.tracks import Tracks
 from myostation.visit.wizard import Phase, Wizard
 
+_PAUSES = (Phase.WAITING, Phase.RESTING)
 _CAPTIONS = {
     Phase.WAITING: (Tone.NEUTRAL, "not started"),
     Phase.RESTING: (Tone.NEUTRAL, "rest"),
@@ -44,10 +46,9 @@ class StepView(QWidget):
         super().__init__()
         self._for_subject = for_subject
         self._step: Step | None = None
-        self._target: Profile | None = None
         self.drawing, self.countdown, self.level = PostureDrawing(), Countdown(), LevelMeter()
         self.figure, self.preview = LimbFigure(), MotionPreview()
-        self.track, self.relaxed = TargetTrack(), Light()
+        self.track, self.relaxed = Tracks("value" if for_subject else "heading"), Light()
         self.instruction = label(role="huge" if for_subject else "title", wrap=True)
         self.detail = label(role="value" if for_subject else "muted", wrap=True)
         for text in (self.instruction, self.detail):
@@ -80,15 +81,7 @@ class StepView(QWidget):
             self.level.set(level.value, level.maximum, level.target, level.text)
         self._show_track(wizard, previewing)
         self._show_relaxation(wizard)
-        if drive := step.drive:
-            time_s = wizard.visit.status.time_s % drive.duration_s
-            planned = {joint: plan.path_deg.at(time_s) for joint, plan in drive.joints.items()}
-            pose = {**step.cue.locked_deg, **planned} if previewing else joint_angles(wizard.visit)
-            if step.cue.worn:
-                self.figure.set_pose(pose)
-            elif all(map(math.isfinite, pose.values())):
-                pose = {**step.posture.angles_deg, **pose}
-                self.drawing.set_posture(pose, body=step.posture.body, worn=False)
+        self._show_pose(wizard)
 
     def _show_step(self, step: Step) -> None:
         self._step, cue = step, step.cue
@@ -99,21 +92,37 @@ class StepView(QWidget):
             locked=tuple(cue.locked_deg),
             worn=cue.worn,
         )
-        # The moving figure is a person, and must not suggest that one belongs in an empty robot.
-        moving = step.drive is not None and cue.worn
-        self.figure.setVisible(moving)
-        self.drawing.setVisible(not moving)
+        self.track.reset()
         if step.drive:
             self.preview.show_drive(step.drive)
+
+    def _show_pose(self, wizard: Wizard) -> None:
+        """The posture to take up, the motion that is planned, or the limb as it moves."""
+        step, pose = wizard.step, joint_angles(wizard.visit)
+        drive, free = step.drive, step.control is not None or step.cue.action is Action.ANGLE
+        if drive and wizard.phase is Phase.WAITING:
+            time_s = wizard.since_s % drive.duration_s
+            planned = {joint: plan.path_deg.at(time_s) for joint, plan in drive.joints.items()}
+            pose = {**step.cue.locked_deg, **planned}
+        # The moving figure is a person, and must not suggest that one belongs in an empty robot.
+        moving = step.cue.worn and (drive is not None or (free and wizard.phase not in _PAUSES))
+        self.figure.setVisible(moving)
+        self.drawing.setVisible(not moving)
+        if moving:
+            self.figure.set_pose(pose)
+        elif drive and all(map(math.isfinite, pose.values())):
+            pose = {**step.posture.angles_deg, **pose}
+            self.drawing.set_posture(pose, body=step.posture.body, worn=False)
 
     def _show_words(self, step: Step, phase: Phase) -> None:
         coming = f"Next: {step.instruction[0].lower()}{step.instruction[1:]}"
         idle = "Relax" if step.cue.worn else "Keep clear of the robot"
-        ready = "The robot is about to help you" if step.control else "Get ready"
+        doing = "move" if step.cue.action is Action.RELAX else "help you"
+        ready = f"The robot is about to {doing}" if step.powered else "Get ready"
         instruction, detail = {
             Phase.WAITING: (idle if self._for_subject else step.setup, coming),
             Phase.RESTING: ("Rest", coming),
-            Phase.COUNTDOWN: ("The robot is about to move" if step.drive else ready, coming),
+            Phase.COUNTDOWN: (ready, coming),
             Phase.EASING_IN: (step.instruction, "The robot eases into the motion."),
             Phase.MEASURING: (step.instruction, " "),
             Phase.EASING_OUT: (step.instruction, "The robot returns to where it began."),
@@ -123,15 +132,10 @@ class StepView(QWidget):
         self.detail.setText(detail)
 
     def _show_track(self, wizard: Wizard, previewing: bool) -> None:
-        tracked = None if previewing else wizard.tracked
-        self.track.setVisible(tracked is not None)
-        if tracked is None or wizard.phase in (Phase.WAITING, Phase.RESTING):
+        self.track.setVisible(bool(wizard.tracked) and not previewing)
+        if wizard.phase in _PAUSES:
             self.track.reset()
-        if tracked:
-            if tracked.target is not self._target:
-                self._target = target = tracked.target
-                self.track.set_target(target.times_s, target.values, tracked.unit)
-            self.track.set_progress(_step_time_s(wizard), tracked.value)
+        self.track.follow(wizard.tracked, _step_time_s(wizard))
 
     def _show_relaxation(self, wizard: Wizard) -> None:
         relaxation = wizard.relaxation

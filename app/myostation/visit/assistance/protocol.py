@@ -16,8 +16,10 @@ from myostation.core.errors import CalibrationError
 from myostation.core.layout import Origin
 from myostation.core.options import Choice, Number, Option, Settings, complete
 from myostation.core.recording import Recording
-from myostation.visit.assistance import tasks
 from myostation.visit.assistance.results import Trial, outcome_of
+from myostation.visit.assistance.script import script_for
+from myostation.visit.assistance.tasks import Task, tasks_for
+from myostation.visit.joints import LEG_JOINTS, main_joint, sensed_joints
 
 _LOADS_KG = {"elbow": (4.0, 10.0), "other": (1.5, 5.0)}
 """The usual load and the heaviest. The wrist's muscles carry far less than the elbow's."""
@@ -28,10 +30,6 @@ class AssistanceTest(Protocol):
 
     kind = "assistance"
     title = "Assistance test"
-    purpose = (
-        "The subject does the same task without and with the robot's help. It shows how much "
-        "effort the robot takes over, and whether the movement stays as well controlled."
-    )
     file_hint = ""
 
     def __init__(
@@ -46,12 +44,21 @@ class AssistanceTest(Protocol):
         self.control = Control(
             control.controller, complete(self.controller.options, control.settings)
         )
-        self._main = joint or tasks.main_joint(context)
-        self._tasks = tasks.tasks_for(context, self._main)
+        self.purpose = (
+            "The subject does the same task without and with the robot's help. It shows how much "
+            "effort the robot takes over, and whether the movement stays as well controlled.\n\n"
+            f"It tests the Control page's choice: {self._described()}."
+        )
+        self._main = joint or main_joint(context)
+        self._tasks = tasks_for(context, self._main)
         super().__init__(context, joint, settings)
 
     def with_settings(self, settings: Settings) -> "AssistanceTest":
         return AssistanceTest(self.context, self.joint, settings, self.control)
+
+    def _described(self) -> str:
+        rate = self.control.settings.get("assist_percent")
+        return self.controller.title + (f", at an assist rate of {rate:g} %" if rate else "")
 
     def options(self) -> tuple[Option, ...]:
         simulated = self.context.layout.origin is Origin.SIMULATED
@@ -59,12 +66,12 @@ class AssistanceTest(Protocol):
         usual_kg, most_kg = _LOADS_KG["elbow" if joints == {"elbow"} else "other"]
         loads = (
             Number("load_kg", "Load", usual_kg, 0, most_kg, "kg", 0.5, "Held in the hand."),
-            Number("loads", "Number of loads", 1, 1, 6, help="In even steps from none to Load."),
+            Number("loads", "Number of loads", 1, 1, 6, help="In even steps, from no load."),
         )
         practice = "Not scored. The subject gets used to the task, and to the robot's help."
         return (
             Choice("task", "Task", {name: task.title for name, task in self._tasks.items()}),
-            *(() if joints & tasks.LEG_JOINTS else loads),
+            *(() if joints & LEG_JOINTS else loads),
             Number("repeats", "Repeats", 1, 1, 5),
             Number("lead_in_s", "Practice in each trial", 8, 0, 60, "s", help=practice),
             Number("rest_s", "Rest between trials", 0 if simulated else 30, 0, 600, "s", 5),
@@ -77,7 +84,7 @@ class AssistanceTest(Protocol):
         check = rig_check(self.controller, self.context)
         if not check.passed:
             return check.text
-        if self._main not in tasks.sensed_joints(self.context):
+        if self._main not in sensed_joints(self.context):
             return f"The test needs the angle of the {self._main or 'joint'}."
         return ""
 
@@ -95,12 +102,12 @@ class AssistanceTest(Protocol):
         return (*EMG_BASIS, *self.controller.needs(self.context, self.control.settings))
 
     @property
-    def task(self) -> tasks.Task:
+    def task(self) -> Task:
         return self._tasks[str(self.settings["task"])]
 
     @cached_property
     def script(self) -> Script:
-        return tasks.script_for(self.context, self._main, self.task, self.number("lead_in_s"))
+        return script_for(self.context, self._main, self.task, self.number("lead_in_s"))
 
     @property
     def loads_kg(self) -> tuple[float, ...]:

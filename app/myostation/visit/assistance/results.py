@@ -227,12 +227,13 @@ def _traces(
 ) -> list[Figure]:
     target = script.targets[script.joint]
     wanted = Series("Target", np.array(target.times_s), np.array(target.values), "dashed", 2)
-    time = "Time (s); {:.1f} to {:.1f} is scored".format(*script.scored_s)
+    time, scored = "Time (s); the shaded part is scored", (script.scored_s,)
+    level = f"Envelope ({context.layout.channel(main).unit})"
     envelopes = tuple(_line(c, envelope_of(r, context, main)) for c, r in shown.items())
     angles = tuple(_line(c, angle_deg(r, context, script.joint)) for c, r in shown.items())
     return [
-        Figure(f"Envelope of {main}", time, context.layout.channel(main).unit, envelopes),
-        Figure(f"Angle of the {script.joint}", time, "°", (*angles, wanted)),
+        Figure(f"Envelope of {main}", time, level, envelopes, spans=scored),
+        Figure(f"Angle of the {script.joint}", time, "Angle (°)", (*angles, wanted), spans=scored),
     ]
 
 
@@ -243,4 +244,4 @@ def _over_loads(
         Series(condition.capitalize(), np.array(loads_kg), np.array(values), "points", colour)
         for colour, (condition, values) in enumerate(levels.items())
     )
-    return Figure(f"Mean envelope of {main}", "Load (kg)", unit, series)
+    return Figure("By load", "Load (kg)", f"Mean envelope of {main} ({unit})", series)
