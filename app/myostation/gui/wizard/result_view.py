@@ -20,7 +20,7 @@ _GRADES = {
     Grade.DOUBTFUL: "Doubtful: read why before you use it",
     Grade.FAILED: "Failed: repeat it",
 }
-_BELOW_PX = 200
+_BELOW_PX = 160
 _BESIDE_PX = 510
 """The widest table that fits beside the plots on a 1280 px screen."""
 
@@ -52,7 +52,7 @@ class ResultView(QWidget):
         self._below.body.addWidget(scrolled(self._wide))
         self._below.body.setContentsMargins(8, 8, 8, 8)
         top = row((self._plots, 1), (words, 1), spacing=12)
-        self.setLayout(column((top, 3), (self._below, 2), self._trying))
+        self.setLayout(column((top, 1), self._below, self._trying))
         # Else they would count towards the window's least height until the first result.
         self._below.hide()
         self._trying.hide()
@@ -75,7 +75,8 @@ class ResultView(QWidget):
                 # Its last column would keep the width that it had in a larger window.
                 view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._below.setVisible(bool(wide))
-        self._below.setMaximumHeight(min(sum(view.height() + 12 for view in wide), _BELOW_PX) + 12)
+        below_px = sum(view.height() + 12 for view in wide) + 8
+        self._below.setFixedHeight(min(below_px, _BELOW_PX))
         self._plots.setVisible(bool(outcome.figures))
         self.figures.show_figures(outcome.figures)
         self.page.verticalScrollBar().setValue(0)
