@@ -135,7 +135,7 @@ class Armband(Protocol):
                     ("Muscle", "Channel", "Taken as MVC"),
                     tuple((muscle, c.name, amount(full, c.unit)) for muscle, c, full in levels),
                 ),
-                Table(("Asked", *(f"Read as {c}" for c in CLASSES)), tuple(shares)),
+                Table(("Asked → read as", *(c.split()[0] for c in CLASSES)), tuple(shares)),
             ),
         )
 
