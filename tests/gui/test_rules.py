@@ -36,8 +36,8 @@ def test_a_mistake_is_named_and_only_mended_rules_are_used(user, view, tmp_path)
     assert user.visit.context.rules is None
     user.click(view.save)
     user.name_file(tmp_path / "mine.toml")
-    assert "exists already" in user.message
-    (tmp_path / "photo.toml").write_bytes(b"\xff\xd8\xff")
+    assert "already exists" in user.message
+    (tmp_path / "photo.toml").write_bytes(b"\xff\xd8\xff\xe0\x00\x10JFIF\x00\x01\x01")
     user.click(view.load)
     user.name_file(tmp_path / "photo.toml")
     assert "is not text" in user.message
