@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from myostation.visit.wizard import Phase
+from tests.support.reviewer import finish_work
 
 MOST_TABS = 60
 
@@ -104,19 +105,26 @@ def test_a_whole_visit_needs_only_the_keyboard(user):
     assert "S07" in session.name
 
 
+def go_round(user, part):
+    """Returns the stops inside `part` that do not show the focus."""
+    press(user, "Tab")
+    stops, unseen = [], []
+    while (widget := focused(user)) not in stops:
+        stops.append(widget)
+        if part.isAncestorOf(widget) and not shows_focus(widget):
+            unseen.append((type(widget).__name__, widget.accessibleName()))
+        QTest.keyClick(widget, QKeySequence("Tab")[0].key())
+    assert widget is stops[0], f"Tab is trapped in {part}."
+    assert user.window.bar.stop in stops
+    assert part.isVisible()
+    return unseen
+
+
 def test_tab_goes_round_every_page_and_its_place_can_always_be_seen(user):
     user.start_demo()
-    user.wait(0.5)
-    unseen = set()
-    for number, name in enumerate(user.window.pages, 1):
-        press(user, f"Ctrl+{number}", "Tab")
-        page, stops = user.window.pages[name], []
-        while (widget := focused(user)) not in stops:
-            stops.append(widget)
-            if (number == 1 or page.isAncestorOf(widget)) and not shows_focus(widget):
-                unseen.add((name, type(widget).__name__, widget.accessibleName()))
-            QTest.keyClick(widget, QKeySequence("Tab")[0].key())
-        assert widget is stops[0], f"Tab is trapped on the {name} page."
-        assert user.window.bar.stop in stops
-        assert page.isVisible()
-    assert not unseen
+    user.record(0.5)
+    for number, page in enumerate(user.window.pages.values(), 1):
+        press(user, f"Ctrl+{number}")
+        assert not go_round(user, user.window if number == 1 else page)
+    user.click(user.go("review").summary.look)
+    assert not go_round(user, finish_work(user))

@@ -52,7 +52,7 @@ def test_the_pages_with_six_joints_and_a_fault(hire):
     control.faults.entries["unplug", ""].trigger()
     user.wait(0.2)
     assert user.window.notices.fault.isVisible()
-    for name in ("home", "subject", "signals", "review", "simulate", "control"):
+    for name in (*user.window.nav, "control"):
         user.go(name)
         check(user)
     user.click(control.show_rules)

@@ -17,6 +17,8 @@ from myostation.gui.workspace import Workspace
 
 def run_window(file: Path | None, demo: bool, rate_hz: float | None) -> int:
     start_logging()
+    # Each event needs the interpreter, and would wait 5 ms for it while a task computes.
+    sys.setswitchinterval(0.001)
     app = QApplication(sys.argv[:1])
     app.setApplicationName("MyoStation")
     app.setDesktopFileName("myostation")

@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
 )
 
 from myostation.gui.widgets.controls import label
-from myostation.gui.widgets.lists import TextTable as TextTable
 
 _FIELD_PX = 32
 

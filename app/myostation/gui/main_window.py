@@ -29,7 +29,7 @@ from myostation.gui.pages.subject import SubjectPage
 from myostation.gui.report import BatchDialog, choose_and_report
 from myostation.gui.simulate.page import SimulatePage
 from myostation.gui.strips import ReplayStrip, TaskStrip
-from myostation.gui.tab_order import order_tabs
+from myostation.gui.tab_order import move_focus
 from myostation.gui.toast import Toast
 from myostation.gui.top_bar import EscapeStops, TopBar
 from myostation.gui.widgets.basics import Tone
@@ -47,6 +47,7 @@ class MainWindow(QMainWindow):
         chosen = workspace.settings.value("theme")
         name = str(chosen) if chosen in theme.NAMES else "dark" if dark else "light"
         with theme.applied_after(name):
+            self.setFont(QApplication.font())  # It was made before the theme chose the font.
             self.connector = Connector(workspace, self)
             self.cue_window = CueWindow(workspace, self)
             self.review = ReviewPage(workspace)
@@ -194,8 +195,7 @@ class MainWindow(QMainWindow):
         self._closing = False
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
-        order_tabs(self.centralWidget() or self)
-        return super().focusNextPrevChild(forwards)
+        return move_focus(forwards, self.centralWidget() or self, self.toast)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if not self.workspace.task and any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -1,10 +1,9 @@
 """The order in which Tab goes through a window."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLayout, QScrollArea, QTabWidget, QWidget
+from PySide6.QtWidgets import QAbstractButton, QLayout, QScrollArea, QTabWidget, QWidget
 
 
 def _as_laid_out(layout: QLayout, owner: QWidget) -> Iterator[QWidget]:
@@ -20,7 +19,10 @@ def _as_laid_out(layout: QLayout, owner: QWidget) -> Iterator[QWidget]:
 def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
     if widget.isHidden() and not widget.isWindow():
         return
-    if widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+    if isinstance(widget, QAbstractButton) and (widget.group() or widget.autoExclusive()):
+        # The arrow keys reach the others of its group.
+        yield from [widget] if widget.isChecked() else []
+    elif widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
         yield widget.tabBar() if isinstance(widget, QTabWidget) else widget
     if isinstance(widget, QScrollArea) and (content := widget.widget()):
         yield from _tab_stops(content)
@@ -30,7 +32,23 @@ def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
         yield from _as_laid_out(layout, widget)
 
 
-def order_tabs(widget: QWidget) -> None:
-    """Tab goes as one reads. Left alone, Qt takes the order in which the parts were added."""
-    for before, after in pairwise(_tab_stops(widget)):
-        QWidget.setTabOrder(before, after)
+def tab_stops(*parts: QWidget) -> list[QWidget]:
+    """As one reads. Qt's own chain has the order in which the widgets were made, and can loop."""
+    return [stop for part in parts for stop in _tab_stops(part) if stop.isEnabled()]
+
+
+def move_focus(forwards: bool, *parts: QWidget) -> bool:
+    """To the next stop among the parts of one window, scrolled into view."""
+    stops, here = tab_stops(*parts), parts[0].window().focusWidget()
+    if not stops:
+        return False
+    if not forwards:
+        stops.reverse()
+    target = stops[(stops.index(here) + 1) % len(stops) if here in stops else 0]
+    target.setFocus(
+        Qt.FocusReason.TabFocusReason if forwards else Qt.FocusReason.BacktabFocusReason
+    )
+    for area in parts[0].findChildren(QScrollArea):
+        if area.isAncestorOf(target):
+            area.ensureWidgetVisible(target)
+    return True

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from myostation.core.errors import MyoStationError
 from myostation.gui.layouts import column, row
-from myostation.gui.tab_order import order_tabs
+from myostation.gui.tab_order import move_focus, tab_stops
 from myostation.gui.top_bar import StopButton
 from myostation.gui.widgets.basics import Banner, Button, Tone, label
 from myostation.gui.workspace import Workspace
@@ -42,14 +42,15 @@ class Dialog(QDialog):
 
     def setVisible(self, visible: bool) -> None:
         if visible:
-            order_tabs(self)
             if self.testAttribute(Qt.WidgetAttribute.WA_Resized):
                 self.resize(self.size().boundedTo(self.screen().availableSize() - _TITLE_BAR))
+            if not self.focusWidget():
+                fields = (each for each in tab_stops(self) if not isinstance(each, Button))
+                next(fields, self.ok).setFocus()
         super().setVisible(visible)
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
-        order_tabs(self)
-        return super().focusNextPrevChild(forwards)
+        return move_focus(forwards, self)
 
     @contextlib.contextmanager
     def attempt(self) -> Iterator[None]:

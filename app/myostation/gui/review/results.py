@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QProgressBar, QStackedLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHeaderView, QProgressBar, QStackedLayout, QWidget
 
 from myostation.analysis.views import ViewResult
 from myostation.calibration.outcome import Table
@@ -146,6 +146,10 @@ class ResultTab(Card):
         table = TextTable(found.header, name=found.title)
         table.set_rows(found.rows[:_TABLE_ROWS])
         table.rows = list(found.rows)
+        # Measured once, and not again at each change of the page's size.
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        table.ensurePolished()
+        table.resizeColumnsToContents()
         table.fit_height(12)
         table.setFixedHeight(table.height() + 12)
         self.tables.append(table)
