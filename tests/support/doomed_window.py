@@ -18,6 +18,7 @@ from PySide6.QtCore import QLoggingCategory
 from PySide6.QtWidgets import QApplication
 
 from myostation.calibration.rest import RestBaseline
+from myostation.core import scipy
 from myostation.core.recording import Recording, Signal
 from myostation.engine import process
 from myostation.engine.messages import ImportTrial
@@ -160,6 +161,7 @@ class _Doomed:
 
 def start(port, job):
     """Returns the window's pid, which leads a session of its own, and the pipe of its reports."""
+    scipy.load()
     ours, theirs = multiprocessing.Pipe(duplex=False)
     if pid := os.fork():
         theirs.close()

@@ -70,9 +70,8 @@ class MainWindow(QMainWindow):
             self.replay, self.progress = ReplayStrip(workspace), TaskStrip(workspace)
             self.nav: dict[str, QToolButton] = {}
             parts = (self.bar, self.notices, (self._stack, 1), self.replay, self.progress)
-            self.setCentralWidget(
-                holder(row(self._rail(), (column(*parts, spacing=0), 1), spacing=0))
-            )
+            body = row(self._rail(), (column(*parts, spacing=0), 1), spacing=0)
+            self.setCentralWidget(holder(body))
         self.help = HelpAction(workspace, self)
         self._menus()
 
