@@ -3,10 +3,13 @@
 import logging
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any
 
 from myostation.core import scipy
 from myostation.core.errors import MyoStationError
+
+_CANCEL_WITHIN_S = 0.05
 
 Progress = Callable[..., None]
 """Call it with the share done, or with nothing. It raises `Cancelled` once the user gives up."""
@@ -14,6 +17,28 @@ Progress = Callable[..., None]
 
 class Cancelled(Exception):
     pass
+
+
+def abandonable(work: Callable[[], Any]) -> Callable[[Progress], Any]:
+    """For work that cannot be interrupted and changes nothing: Cancel leaves it to end unseen."""
+
+    def wait(progress: Progress) -> Any:
+        outcome: Future[Any] = Future()
+
+        def run() -> None:
+            try:
+                outcome.set_result(work())
+            except Exception as error:
+                outcome.set_exception(error)
+
+        thread = threading.Thread(target=run, daemon=True)
+        thread.start()
+        while thread.is_alive():
+            thread.join(_CANCEL_WITHIN_S)
+            progress()
+        return outcome.result(timeout=0)
+
+    return wait
 
 
 class Task:

@@ -14,6 +14,7 @@ from myostation.gui.dialogs.import_choices import ImportChoices
 from myostation.gui.dialogs.import_trace import Trace
 from myostation.gui.forms import ChoiceBox, NumberBox
 from myostation.gui.layouts import column, row, scrolled
+from myostation.gui.tasks import abandonable
 from myostation.gui.widgets.basics import Banner, Button, Tone, label, plain_tip
 from myostation.gui.wording import KINDS, first_warnings
 from myostation.gui.workspace import Workspace
@@ -65,7 +66,7 @@ def open_with_preview(
         else:
             then(given)
 
-    workspace.run(f"Reading {path.name}", lambda _: look(), looked)
+    workspace.run(f"Reading {path.name}", abandonable(look), looked)
 
 
 class ChannelRow:

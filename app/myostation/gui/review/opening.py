@@ -10,6 +10,7 @@ from myostation.analysis.review.source import Source, open_source, source_of
 from myostation.core.errors import InputError
 from myostation.gui.dialogs.import_choices import ImportChoices
 from myostation.gui.dialogs.import_preview import open_with_preview
+from myostation.gui.tasks import abandonable
 from myostation.gui.theme import Tone
 from myostation.gui.workspace import Workspace
 from myostation.storage.exports import session_at
@@ -27,13 +28,10 @@ def open_file(
         return
 
     def read(choices: ImportChoices) -> None:
-        workspace.run(
-            f"Opening {path.name}",
-            lambda _: (
-                open_source(path) if session_at(path) else source_of(path, choices.read(path))
-            ),
-            lambda source: then(source, choices),
-        )
+        def work() -> Source:
+            return open_source(path) if session_at(path) else source_of(path, choices.read(path))
+
+        workspace.run(f"Opening {path.name}", abandonable(work), lambda found: then(found, choices))
 
     open_with_preview(parent, workspace, path, read, known)
 
@@ -59,7 +57,7 @@ def open_as_one(
             whole = replace(answers[0], others=tuple(zip(others, answers[1:], strict=True)))
             workspace.run(
                 f"Opening {len(paths)} files",
-                lambda _: read(whole),
+                abandonable(lambda: read(whole)),
                 lambda source: then(source, whole),
             )
 

@@ -19,6 +19,7 @@ from myostation.gui.dialogs.files import choose_files
 from myostation.gui.forms import ChoiceBox, OptionsForm
 from myostation.gui.layouts import column, holder, row
 from myostation.gui.muscle_guide.dialog import MuscleGuideDialog
+from myostation.gui.tasks import abandonable
 from myostation.gui.widgets.basics import Button, label
 from myostation.gui.wizard.cue_window import CueWindow
 from myostation.gui.wizard.from_files import FileFit, store_recordings
@@ -164,13 +165,13 @@ class WizardFrame(QWidget):
         self._steps.show_wizard(wizard)
         if phase is Phase.DONE and not self._fitted:
             self._fitted = True
-            self._workspace.run("Fitting", lambda _: wizard.fit(), self._show_result, self._unfit)
+            self._workspace.run("Fitting", abandonable(wizard.fit), self._show_result, self._unfit)
 
     def _unfit(self, error: Exception) -> None:
         """It is shown as a result, so that one bad step does not cost all the others."""
         if not isinstance(error, MyoStationError):
             self._workspace.report(error)
-        finding = Finding("no-fit", Grade.FAILED, str(error))
+        finding = Finding("no-fit", Grade.FAILED, str(error) or "The fit was cancelled.")
         self._show_result(Outcome("", {}, {}, "The steps gave no result.", (finding,), (), ()))
 
     def _fit_replay(self) -> None:

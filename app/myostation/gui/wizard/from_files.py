@@ -22,7 +22,7 @@ from myostation.engine.messages import ImportTrial
 from myostation.gui.dialogs.import_choices import ImportChoices, replay_choices
 from myostation.gui.dialogs.import_preview import open_with_preview
 from myostation.gui.dialogs.matching import MatchDialog, Source, SourcesDialog
-from myostation.gui.tasks import Progress
+from myostation.gui.tasks import Progress, abandonable
 from myostation.gui.theme import Tone
 from myostation.gui.workspace import Workspace
 from myostation.storage.formats import session
@@ -158,4 +158,4 @@ class FileFit:
                 self._workspace.report(error)
 
         fit = self._protocol.fit_files
-        self._workspace.run("Fitting", lambda _: fit(recordings), fitted, failed)
+        self._workspace.run("Fitting", abandonable(lambda: fit(recordings)), fitted, failed)
