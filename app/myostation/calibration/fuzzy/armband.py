@@ -63,6 +63,7 @@ class Armband(Protocol):
                 cue=cues.get(name, Cue(Action.RELAX)),
                 posture=Posture({"elbow": 90.0}),
                 duration_s=5.0,
+                muscles=tuple(muscle.name for muscle in self.context.layout.muscles),
             )
             for turn in (1, 2)
             for name in CLASSES

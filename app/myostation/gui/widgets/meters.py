@@ -130,6 +130,8 @@ class TargetTrack(Canvas):
 
     BEHIND_S = 3.0
     AHEAD_S = 6.0
+    _TRAIL_STEP_S = 0.06
+    """Wide, smooth lines are dear, so the trail keeps fewer points than there are frames."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -155,6 +157,8 @@ class TargetTrack(Canvas):
     def set_progress(self, time_s: float, value: float) -> None:
         if self._trail and time_s < self._trail[-1][0]:
             self._trail.clear()
+        if len(self._trail) > 1 and self._trail[-1][0] - self._trail[-2][0] < self._TRAIL_STEP_S:
+            self._trail.pop()
         self._trail.append((time_s, value))
         while self._trail[0][0] < time_s - self.BEHIND_S:
             self._trail.popleft()
