@@ -54,9 +54,33 @@ def data():
     return folder
 
 
+@pytest.fixture
+def tmp_path(tmp_path_factory):
+    """Not named after the test, or an error that quotes a path would hold the words looked for."""
+    return tmp_path_factory.mktemp("t")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _home_of_wider_fixtures(tmp_path_factory):
+    """A module's fixtures are set up before `home`."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MYOSTATION_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     """No test touches the user's own subjects, sessions or settings."""
     folder = tmp_path / "home"
     monkeypatch.setenv("MYOSTATION_HOME", str(folder))
     return folder
+
+
+@pytest.fixture
+def visit(tmp_path):
+    """On the virtual elbow and the simulated clock, with nothing calibrated."""
+    from tests.support.visits import virtual_visit
+
+    visit = virtual_visit(tmp_path / "visit.h5")
+    yield visit
+    visit.close()

@@ -11,7 +11,7 @@ from myostation.core.errors import CalibrationError
 from myostation.core.recording import Recording, Signal
 from myostation.core.subject import Limits
 from myostation.visit.wizard import Wizard
-from tests.support.visits import SUBJECT, virtual_visit
+from tests.support.visits import SUBJECT
 
 TIMES_S = np.arange(1600) / 200
 
@@ -23,13 +23,6 @@ def ramp(speed, hanging_deg=0.0):
 def recordings(speeds):
     channel = Channel("elbow angle", Kind.ANGLE, "rad")
     return [Recording("r", "", (Signal(channel, 200, np.radians(ramp(s))),)) for s in speeds]
-
-
-@pytest.fixture
-def visit(tmp_path):
-    visit = virtual_visit(tmp_path / "visit.h5")
-    yield visit
-    visit.close()
 
 
 @pytest.mark.parametrize("hanging_deg", [0, 8])

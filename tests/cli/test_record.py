@@ -1,7 +1,6 @@
 import json
 import os
 import signal
-import time
 
 import h5py
 import numpy as np
@@ -9,7 +8,14 @@ import pytest
 
 from myostation.cli.main import main
 from myostation.storage.journal import journal_path
-from tests.support.processes import RATE_HZ, Program, eventually, linux_only, stream_of
+from tests.support.processes import (
+    RATE_HZ,
+    Program,
+    await_samples,
+    eventually,
+    linux_only,
+    stream_of,
+)
 from tests.support.pty_device import PtyDevice
 
 
@@ -24,10 +30,10 @@ def run(capfd, *words):
     return status, json.loads(text) if text else None, errors.splitlines()
 
 
-def recording(device, out, **options):
+def recording(device, out):
     source = f"serial:{device.port}"
     words = ("record", "--source", source, "--seconds", 60, "--out", out, "--json")
-    return Program("myostation", *words, **options)
+    return Program("myostation", *words)
 
 
 def end_of_exact_stretch(device, emg):
@@ -92,7 +98,7 @@ def test_ctrl_c_while_connecting_leaves_no_traceback_and_no_file(out):
 def test_a_killed_recording_is_recovered(out, capfd):
     with PtyDevice(4) as device, recording(device, out) as program:
         assert program.stderr.readline() == "recording\n"
-        time.sleep(0.4)
+        await_samples(device, 0.4)
         os.killpg(program.pid, signal.SIGKILL)
         sent = device.state().samples_sent["emg"]
         assert eventually(lambda: not program.family())

@@ -50,7 +50,9 @@ def test_new_settings_cause_no_jump(context):
 @pytest.mark.parametrize("bad", [math.nan, math.inf, -math.inf, 1e300])
 def test_commands_stay_finite_whatever_is_measured(context, bad):
     state = flexing(bad, angle_deg=bad, velocity_deg_per_s=bad, interaction_nm=bad)
-    assert all(abs(nm) < 3 for nm in FuzzyNeuro(context, {}).step(state, 0.01).values())
+    wanted = FuzzyNeuro(context, {}).step(state, 0.01)
+    assert "wrist" in wanted
+    assert all(abs(nm) < 3 for nm in wanted.values())
 
 
 def test_report_shows_the_firing_rules_and_the_region(context):

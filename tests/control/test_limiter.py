@@ -11,6 +11,7 @@ from myostation.core.subject import Limits
 
 LIMITS = Limits(8.0, 40.0, (0.0, 130.0), 200.0)
 MOTOR = Output("motor", Mode.TORQUE, 20.0, SafeState.ZERO_TORQUE)
+VALVES = Output("valves", Mode.DUTY, 100.0, SafeState.VENT)
 
 
 def limited(wanted, previous, angle=60.0, speed=0.0, output=MOTOR):
@@ -46,8 +47,7 @@ def test_a_weaker_device_sets_the_ceiling():
 
 
 def test_duty_has_limits_of_its_own():
-    valve = Output("valve", Mode.DUTY, 100.0, SafeState.VENT)
-    assert [limited(100, previous, output=valve).sent for previous in (0, 79)] == [8, 80]
+    assert [limited(100, previous, output=VALVES).sent for previous in (0, 79)] == [8, 80]
 
 
 @given(st.floats(-1e300, 1e300), st.floats(-20, 20), st.floats(), st.floats())
@@ -57,3 +57,29 @@ def test_no_input_gets_past_the_limits(wanted, previous, angle, speed):
     assert min(previous - 0.4, 0) <= sent <= max(previous + 0.4, 0)
     assert sent <= 0 or (angle < 130 and speed < 200)
     assert sent >= 0 or (angle > 0 and speed > -200)
+
+
+@pytest.mark.parametrize(
+    ("wanted", "angle", "speed", "sent", "biting"),
+    [
+        (80, 127.5, 0, 40, ("range",)),
+        (80, 115, 100, 0, ("range",)),
+        (0, 132.5, 0, -40, ("range",)),
+        (80, 140, 0, -80, ("range",)),
+        (80, 60, 180, 40, ("speed",)),
+        (0, 60, 240, -80, ("speed",)),
+        (-60, -5, -300, -60, ()),
+        (-60, math.nan, math.nan, -60, ()),
+        (60, math.nan, 0, 0, ("range",)),
+    ],
+)
+def test_duty_turns_to_venting_beyond_a_limit(wanted, angle, speed, sent, biting):
+    command = limit_command(wanted, wanted, JointState(angle, speed), LIMITS, VALVES, 1.0, 0.01)
+    assert (command.sent, command.biting) == (pytest.approx(sent), biting)
+
+
+@given(st.floats(-80, 80), st.floats(), st.floats(), st.floats(0, 1))
+def test_no_limit_hinders_venting_or_adds_air(wanted, angle, speed, ramp):
+    sent = limit_command(wanted, wanted, JointState(angle, speed), LIMITS, VALVES, ramp, 0.01).sent
+    assert -80 <= sent <= wanted
+    assert sent <= 0 or (angle < 130 and speed < 200)

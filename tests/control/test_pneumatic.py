@@ -8,20 +8,15 @@ from hypothesis import strategies as st
 
 from myostation.control.constant_duty import ConstantDuty
 from myostation.control.controller import WearerState
-from myostation.control.limiter import limit_command
 from myostation.control.pneumatic import Pneumatic
 from myostation.control.sensors import Frozen
 from myostation.core.cue import Action, Cue
 from myostation.core.errors import SafetyError
 from myostation.core.joint_state import JointState
-from myostation.core.outputs import Mode, Output, SafeState
-from myostation.core.subject import Limits
 from myostation.devices.driver import Mishap
 from tests.support.visits import assume, calibrate, driver_of, virtual_visit
 from tests.validation.pneumatic import PUBLISHED, assistance
 
-LIMITS = Limits(8.0, 40.0, (0.0, 130.0), 200.0)
-VALVES = Output("valves", Mode.DUTY, 100.0, SafeState.VENT)
 TABLE_2 = {
     "method": "pchip",
     "agonist": {"points": [11.9, 21.3, 33.0, 44.1, 79.1], "weights": {"biceps": 1}},
@@ -106,32 +101,6 @@ def test_settings_change_without_a_jump(context):
 def test_the_default_law_refuses_to_run_without_a_torque_sensor(context):
     with pytest.raises(SafetyError, match="torque sensor"):
         duty(Pneumatic(context, {}), 20, 0, math.nan)
-
-
-@pytest.mark.parametrize(
-    ("wanted", "angle", "speed", "sent", "biting"),
-    [
-        (80, 127.5, 0, 40, ("range",)),
-        (80, 115, 100, 0, ("range",)),
-        (0, 132.5, 0, -40, ("range",)),
-        (80, 140, 0, -80, ("range",)),
-        (80, 60, 180, 40, ("speed",)),
-        (0, 60, 240, -80, ("speed",)),
-        (-60, -5, -300, -60, ()),
-        (-60, math.nan, math.nan, -60, ()),
-        (60, math.nan, 0, 0, ("range",)),
-    ],
-)
-def test_duty_turns_to_venting_beyond_a_limit(wanted, angle, speed, sent, biting):
-    command = limit_command(wanted, wanted, JointState(angle, speed), LIMITS, VALVES, 1.0, 0.01)
-    assert (command.sent, command.biting) == (pytest.approx(sent), biting)
-
-
-@given(st.floats(-80, 80), st.floats(), st.floats(), st.floats(0, 1))
-def test_no_limit_hinders_venting_or_adds_air(wanted, angle, speed, ramp):
-    sent = limit_command(wanted, wanted, JointState(angle, speed), LIMITS, VALVES, ramp, 0.01).sent
-    assert -80 <= sent <= wanted
-    assert sent <= 0 or (angle < 130 and speed < 200)
 
 
 @pytest.mark.parametrize(

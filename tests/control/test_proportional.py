@@ -13,17 +13,15 @@ from myostation.core.joint_state import JointState
 from myostation.devices.driver import Mishap
 from myostation.signals.chains import PRESETS
 from tests.support.limbs import assume_limb, true_elbow
-from tests.support.visits import assisting, assume, assume_mvc, virtual_visit
+from tests.support.visits import assisting, assume, assume_mvc
 
 PLAIN = {"assist_percent": 50, "dead_band_percent": 0}
 
 
 @pytest.fixture
-def visit(tmp_path):
-    visit = virtual_visit(tmp_path / "v.h5")
+def visit(visit):
     assume_mvc(visit, biceps=1.0, triceps=1.0)
-    yield visit
-    visit.close()
+    return visit
 
 
 def fit(visit, smoothing_hz, delay_s):

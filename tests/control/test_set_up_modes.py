@@ -8,14 +8,7 @@ from myostation.core.cue import Action, Cue
 from myostation.core.errors import InputError, SafetyError
 from myostation.storage.session import read_trial
 from tests.support.limbs import assume_limb
-from tests.support.visits import assume_mvc, driver_of, finished, virtual_visit
-
-
-@pytest.fixture
-def visit(tmp_path):
-    visit = virtual_visit(tmp_path / "v.h5")
-    yield visit
-    visit.close()
+from tests.support.visits import assume_mvc, driver_of, finished
 
 
 def start(visit, name, cue, settings=None):

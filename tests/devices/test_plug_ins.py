@@ -4,14 +4,11 @@ from pathlib import Path
 import pytest
 
 from myostation.core.clock import SimulatedClock
-from myostation.core.errors import DeviceError, InputError
+from myostation.core.errors import DeviceError
 from myostation.devices.registry import device_forms, make_driver
 from myostation.devices.rig import rig_from_source
-from myostation.devices.rig_file import rig_from_dict, rig_to_dict
-from myostation.engine.client import SimulatedEngine
 from myostation.storage.session import finish_session, read_trial
-from myostation.visit.visit import Visit
-from tests.support.visits import SUBJECT
+from tests.support.visits import visit_on
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "myostation-sine"
 
@@ -41,8 +38,7 @@ def install(tmp_path, monkeypatch):
 
 def test_the_guides_example_records(install, tmp_path):
     rig = rig_from_source("sine:biceps", {"peak_mv": 2.0})
-    visit = Visit(SimulatedEngine(rig), rig)
-    visit.begin(tmp_path / "s.h5", SUBJECT)
+    visit = visit_on(rig, tmp_path / "s.h5")
     trial = visit.start_trial(duration_s=0.5)
     visit.wait(0.6)
     finish_session(visit.close())
@@ -59,34 +55,3 @@ def test_a_broken_plug_in_is_reported_and_the_rest_work(install):
     assert ["'broken'" in text for text in problems if "no SDK" in text] == [True]
     with pytest.raises(DeviceError, match="no SDK"):
         make_driver("broken:x", {}, SimulatedClock())
-
-
-def profile(device=(), channel=()):
-    return {
-        "name": "lab",
-        "devices": [{"name": "t", "source": "Trigno:127.0.0.1", **dict(device)}],
-        "channels": [{"source": "t/1", **dict(channel)}],
-    }
-
-
-@pytest.mark.parametrize(
-    ("part", "key", "value"),
-    [
-        ("device", "latency_ms", -1),
-        ("device", "latency_ms", True),
-        ("channel", "scale", 0),
-        ("channel", "offset", float("nan")),
-        ("channel", "enabled", "no"),
-    ],
-)
-def test_a_bad_setting_is_named(part, key, value):
-    with pytest.raises(InputError, match=rf"{part}s\[1\].{key}"):
-        rig_from_dict(profile(**{part: {key: value}}))
-
-
-def test_settings_survive_saving_and_choices_take_any_letter_case():
-    device = {"latency_ms": 48, "options": {"aux": "ON"}}
-    rig = rig_from_dict(profile(device, {"scale": -2, "offset": 1.5, "enabled": False}))
-    assert rig_from_dict(rig_to_dict(rig)) == rig
-    assert (rig.devices[0].latency_ms, rig.channels[0].enabled) == (48, False)
-    assert make_driver(rig.devices[0].source, rig.devices[0].options, SimulatedClock())

@@ -5,11 +5,13 @@ from pathlib import Path
 import pytest
 
 from myostation.core.channels import Kind
+from myostation.core.clock import SimulatedClock
 from myostation.core.errors import InputError
 from myostation.core.layout import Joint
 from myostation.devices.assignment import assigned, assignments
+from myostation.devices.registry import make_driver
 from myostation.devices.rig import ChannelSpec, DeviceSpec, Rig
-from myostation.devices.rig_file import find_rig, load_rig, save_rig
+from myostation.devices.rig_file import find_rig, load_rig, rig_from_dict, rig_to_dict, save_rig
 from myostation.engine.client import SimulatedEngine
 
 RELEASED = Path(__file__).parent / "released" / "rig-v1.toml"
@@ -68,3 +70,34 @@ def test_a_mistake_is_named(tmp_path, right, wrong, named):
     path.write_text(RELEASED.read_text().replace(right, wrong))
     with pytest.raises(InputError, match=re.escape(named)):
         layout_of(load_rig(path))
+
+
+def profile(device=(), channel=()):
+    return {
+        "name": "lab",
+        "devices": [{"name": "t", "source": "Trigno:127.0.0.1", **dict(device)}],
+        "channels": [{"source": "t/1", **dict(channel)}],
+    }
+
+
+@pytest.mark.parametrize(
+    ("part", "key", "value"),
+    [
+        ("device", "latency_ms", -1),
+        ("device", "latency_ms", True),
+        ("channel", "scale", 0),
+        ("channel", "offset", float("nan")),
+        ("channel", "enabled", "no"),
+    ],
+)
+def test_a_bad_setting_is_named(part, key, value):
+    with pytest.raises(InputError, match=rf"{part}s\[1\].{key}"):
+        rig_from_dict(profile(**{part: {key: value}}))
+
+
+def test_settings_survive_saving_and_choices_take_any_letter_case():
+    device = {"latency_ms": 48, "options": {"aux": "ON"}}
+    rig = rig_from_dict(profile(device, {"scale": -2, "offset": 1.5, "enabled": False}))
+    assert rig_from_dict(rig_to_dict(rig)) == rig
+    assert (rig.devices[0].latency_ms, rig.channels[0].enabled) == (48, False)
+    assert make_driver(rig.devices[0].source, rig.devices[0].options, SimulatedClock())

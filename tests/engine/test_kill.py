@@ -8,19 +8,32 @@ import time
 import numpy as np
 import pytest
 
-from tests.support.processes import Assisting, eventually, kill_while_assisting, linux_only
+from myostation.storage.session import finish_session
+from tests.support.processes import RATE_HZ, Assisting, await_samples, eventually, linux_only
 
 pytestmark = [pytest.mark.realtime, linux_only]
 
 
 @pytest.mark.parametrize("victims", ["window", "engine", "both"])
 def test_a_kill_loses_under_250_ms_and_leaves_the_device_safe_and_nothing_behind(victims):
-    outcome = kill_while_assisting(victims, random.Random(victims).uniform(0.3, 0.8))
-    assert outcome.lost_s <= 0.25
-    assert outcome.leftovers == []
-    if victims == "engine":
-        assert outcome.status.state == "fault"
-        assert "engine has stopped" in outcome.status.fault
+    with Assisting() as app:
+        await_samples(app.device, random.Random(victims).uniform(0.3, 0.8))
+        assert app.device.state().enabled, app.ask("status")
+        window, engine = app.window.pid, app.engine
+        for pid in {"window": [window], "engine": [engine], "both": [engine, window]}[victims]:
+            os.kill(pid, signal.SIGKILL)
+        sent = app.device.state().samples_sent["emg"]
+        app.await_safe()
+        if victims == "engine":
+            assert eventually(lambda: app.ask("status").died)
+            status = app.ask("status")
+            assert status.state == "fault"
+            assert "engine has stopped" in status.fault
+            app.tell("quit")
+        assert app.leftovers() == []
+        if victims != "engine":
+            finish_session(app.session)
+        assert sent - app.recorded_until() <= 0.25 * RATE_HZ
 
 
 def assert_ended_well(app, sent):

@@ -6,13 +6,12 @@ import pytest
 
 from myostation.cli.main import main
 from myostation.control.states import State
-from myostation.core.cue import Cue
 from myostation.core.errors import DeviceError, SafetyError
 from myostation.engine import outlet
 from myostation.engine.outlet import Epoch
 from myostation.engine.pipeline import envelope_track
 from tests.support.emulators.lsl_sender import pylsl
-from tests.support.visits import assume_mvc, virtual_visit
+from tests.support.visits import assist
 
 
 @pytest.mark.parametrize("ppm", [-200, 200])
@@ -29,23 +28,6 @@ def test_stamps_follow_a_drifting_device_and_not_its_delays(ppm):
         if now_s > 1:
             errors_s.append(epoch.at_s + now_s - taken_s)
     assert np.abs(errors_s).max() < 0.001
-
-
-@pytest.fixture
-def visit(tmp_path):
-    visit = virtual_visit(tmp_path / "s.h5")
-    yield visit
-    visit.close()
-
-
-def start(visit):
-    visit.notify(Cue())
-    visit.wait(0.9)
-    assume_mvc(visit)
-    visit.set_controller("proportional", {"assist_percent": 60})
-    visit.arm()
-    visit.start()
-    visit.wait(1.0)
 
 
 def test_without_the_extra_switching_on_names_the_install_command(visit):
@@ -71,7 +53,7 @@ def test_a_library_that_hangs_and_then_fails_leaves_the_robot_running(visit, mon
     library = mock.Mock(StreamOutlet=hang, local_clock=lambda: 0.0)
     monkeypatch.setattr(outlet, "import_pylsl", lambda: library)
     visit.set_lsl_out(True)
-    start(visit)
+    assist(visit)
     assert visit.status.lsl_out and visit.status.state is State.ACTIVE
     release.set()
     visit.engine.engine.outlet.close(wait=True)
@@ -99,7 +81,7 @@ def test_a_recorder_gets_envelopes_commands_and_markers_on_one_time_line(visit):
     assert info.get_channel_units() == [muscle.unit for muscle in visit.layout.muscles]
     assert info.nominal_srate() == lead.rate_hz
     assert commands.info(20).get_channel_labels() == list(tracks["commands"].info.names)
-    start(visit)
+    assist(visit)
     visit.note("marker", "Heel strike ↓")
     marked = tracks["commands"].count - first
     visit.stop()

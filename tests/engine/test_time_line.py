@@ -4,24 +4,17 @@ import h5py
 import numpy as np
 import pytest
 
-from myostation.core.channels import Channel, Kind, StreamInfo
 from myostation.core.clock import SimulatedClock
-from myostation.core.errors import InputError
-from myostation.core.layout import Origin
-from myostation.devices.driver import DeviceInfo
-from myostation.devices.rig import ChannelSpec, DeviceSpec, Rig
+from myostation.devices.rig import Rig
 from myostation.devices.rig_file import find_rig
-from myostation.devices.wiring import wire
-from myostation.engine.client import SimulatedEngine
 from myostation.engine.links import Links
 from myostation.engine.logbook import Logbook
 from myostation.storage.formats import read_recording
 from myostation.storage.session import finish_session, read_session
 from myostation.visit.capture import Capture
-from myostation.visit.visit import Visit
 from tests.support import drifting
 from tests.support.drifting import device
-from tests.support.visits import SUBJECT, assume_mvc, quick, virtual_visit
+from tests.support.visits import assume_mvc, quick, visit_on
 
 
 @pytest.fixture(autouse=True)
@@ -29,11 +22,8 @@ def _drifting(monkeypatch):
     drifting.install(monkeypatch)
 
 
-def visit_on(tmp_path, *devices, channels=()):
-    rig = Rig("bench", devices, channels)
-    visit = Visit(SimulatedEngine(rig), rig)
-    visit.begin(tmp_path / "s.h5", SUBJECT)
-    return visit
+def bench_visit(tmp_path, *devices):
+    return visit_on(Rig("bench", devices), tmp_path / "s.h5")
 
 
 def worst_error_s(a, b):
@@ -77,7 +67,7 @@ def test_devices_200_ppm_apart_stay_within_2_ms_for_an_hour_and_across_reconnect
 
 
 def test_captures_and_joined_trials_follow_a_board_that_runs_1_percent_fast(tmp_path):
-    visit = visit_on(tmp_path, device("a", stride=8), device("b", rate_hz=100, ppm=10_000))
+    visit = bench_visit(tmp_path, device("a", stride=8), device("b", rate_hz=100, ppm=10_000))
     visit.wait(12)
     capture = Capture(visit.engine.ring, visit.layout.streams, visit.status.time_s)
     for _ in range(2):
@@ -93,7 +83,7 @@ def test_captures_and_joined_trials_follow_a_board_that_runs_1_percent_fast(tmp_
 
 @pytest.mark.parametrize("slow", ["a", "b"])
 def test_a_slow_start_is_no_loss(tmp_path, slow):
-    visit = visit_on(tmp_path, *(device(n, start_s=2.0 * (n == slow), stride=8) for n in "ab"))
+    visit = bench_visit(tmp_path, *(device(n, start_s=2.0 * (n == slow), stride=8) for n in "ab"))
     visit.start_trial()
     visit.wait(1.5)
     assert [link.device for link in visit.status.links if link.starting] == [slow]
@@ -123,44 +113,10 @@ def test_link_health_names_the_fix(options, seconds, fix):
     assert bool(advice) == bool(fix)
 
 
-def test_a_scaled_channel_keeps_its_raw_values_and_its_rails_follow(tmp_path):
-    specs = (ChannelSpec("a/a", scale=-2.0, offset=5.0), ChannelSpec("a/spare", enabled=False))
-    visit = visit_on(tmp_path, device("a"), channels=specs)
-    visit.start_trial(duration_s=0.1)
-    visit.wait(0.2)
-    finish_session(visit.close())
-    with h5py.File(tmp_path / "s.h5") as file:
-        stream = file["trials/001/streams/a"]
-        raw = (stream[:] - stream.attrs["offsets"]) / stream.attrs["scales"]
-        np.testing.assert_allclose(np.diff(raw, axis=0), np.full((99, 1), 0.001))
-        assert stream[0, 0] == pytest.approx(5 - 2 * raw[0, 0]) and 0 <= raw[0, 0] < 0.1
-        assert stream.attrs["rails"].tolist() == [[-19995, 7]]
-
-
-def test_scaling_a_muscle_outdates_its_calibration(tmp_path):
-    visit = virtual_visit(tmp_path / "s.h5")
-    mvc = assume_mvc(visit)
-    visit.rewire(replace(visit.rig, channels=(ChannelSpec("elbow/elbow angle", offset=1.0),)))
-    assert not visit.context.staleness(mvc)
-    visit.rewire(replace(visit.rig, channels=(ChannelSpec("elbow/biceps", scale=2.0),)))
-    assert "EMG channels" in visit.context.staleness(mvc)
-    with pytest.raises(InputError, match="biceps"):
-        visit.rewire(replace(visit.rig, channels=(ChannelSpec("elbow/biceps", enabled=False),)))
-    visit.close()
-
-
-def test_a_motors_angle_cannot_be_reversed_without_its_torque():
-    stream = StreamInfo("joints", 100, (Channel("knee angle", Kind.ANGLE, "deg"),))
-    rig = Rig("lab", (DeviceSpec("m", "odrive:COM3"),), (ChannelSpec("m/knee angle", scale=-1),))
-    with pytest.raises(InputError, match="sign in the motor's options"):
-        wire(rig, {"m": DeviceInfo("ODrive", Origin.HARDWARE, (stream,))})
-
-
 def test_a_second_device_that_comes_back_leaves_a_gap_and_arms_nothing(tmp_path):
     rig = quick(find_rig("virtual-elbow"))
     rig = replace(rig, devices=(*rig.devices, device("b", away=(3.0, 3.5))))
-    visit = Visit(SimulatedEngine(rig), rig)
-    visit.begin(tmp_path / "s.h5", SUBJECT)
+    visit = visit_on(rig, tmp_path / "s.h5")
     assume_mvc(visit)
     visit.wait(2.5)
     visit.start_trial()

@@ -52,7 +52,7 @@ def test_a_full_disk_keeps_the_window_open_and_the_visit_saves_elsewhere(
         user.settle()
     notice = user.window.notices.recovery
     assert user.window.isVisible()
-    assert "full" in notice.text()
+    assert "the disk is full" in notice.text()
     assert not session.exists()
     user.click(notice.action_button)
     user.name_file(tmp_path / "elsewhere.h5")

@@ -36,7 +36,7 @@ def test_the_panel_says_what_a_controller_lacks_and_links_to_its_wizard(user):
     assert page.isVisible()
 
 
-def test_a_dry_run_lights_the_cap_and_sends_nothing(user):
+def test_a_dry_run_lights_the_cap_and_sends_nothing(user, qtbot):
     page = user.open_panel()
     user.type(page.limits.form.torque, "0.5")
     user.click(page.limits.apply)
@@ -47,7 +47,8 @@ def test_a_dry_run_lights_the_cap_and_sends_nothing(user):
     assert meter.wanted > meter.sent == pytest.approx(0.5)
     assert Limit.MAGNITUDE in meter.lit
     assert not user.visit.engine.ring.tracks["commands"].latest(2.0)[1][:, 1].any()
-    user.wait_until(lambda: page.arming.response.text().endswith(" ms"))
+    # A thread measures it, so simulated time brings it no nearer.
+    qtbot.waitUntil(lambda: page.arming.response.text().endswith(" ms"), timeout=60_000)
     user.click(user.window.bar.stop)
     user.wait(0.1)
     assert not page.arming.dry_run.isChecked()

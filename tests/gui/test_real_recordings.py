@@ -80,9 +80,12 @@ def test_replayed_emg_drives_an_actuator_and_is_stored_exactly(
         user.click(user.arm().start)
         started_s = time.perf_counter()
         user.go("signals")
-        user.wait(run_s)
+        origins_s = []
+        for _ in range(8):
+            user.wait(run_s / 8)
+            origins_s.append(time.perf_counter() - user.visit.status.playback.position_s)
         assert user.visit.status.state == "active", user.visit.status.fault
-        ended_s, position_s = time.perf_counter(), user.visit.status.playback.position_s
+        ended_s = time.perf_counter()
         user.click(user.window.bar.stop)
         user.wait_until(lambda: not device.state().enabled)
         times_s, torques_nm = np.array(device.commands()).T
@@ -101,11 +104,11 @@ def test_replayed_emg_drives_an_actuator_and_is_stored_exactly(
         user.wait_until(lambda: not user.visit.status.recording)
         user.click(user.go("review").finish)
 
-    # The first second is the ramp. The position is only known to a status report's age.
+    # The first second is the ramp. The freshest status report places the replay on the clock.
     late = (times_s > started_s + 1.2) & (times_s < ended_s)
     effort = envelope(source[muscle], rate_hz) / mvc
     expected_nm = 0.1 * 40 * np.clip((effort - 0.02) / 0.98, 0, 1)
-    at_s = (position_s + times_s[late] - ended_s) % duration_s
+    at_s = (times_s[late] - min(origins_s)) % duration_s
     grid_s = np.arange(len(effort)) / rate_hz
     error_nm = min(
         np.sqrt(np.mean((torques_nm[late] - np.interp(at_s + lag_s, grid_s, expected_nm)) ** 2))

@@ -1,16 +1,13 @@
 from dataclasses import replace
 
 import numpy as np
-import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from myostation.core.cue import Action, Cue
-from myostation.core.errors import InputError
 from myostation.devices.driver import Mishap
 from myostation.devices.rig import ChannelSpec
 from myostation.devices.rig_file import find_rig, save_rig, saved_rigs
-from myostation.visit.readings import flexed, two_point_scale
 
 
 def open_connect(user):
@@ -125,15 +122,3 @@ def test_a_sensor_is_scaled_from_two_readings_and_their_typed_values(user, monke
     user.click(channels.ok)
     angle = user.visit.layout.channel("elbow angle")
     assert (angle.scale, angle.offset) == (0.2, -10)
-
-
-def test_two_points_give_the_line_through_them_unless_they_are_alike():
-    low, high = np.array([99.0, 101.0]), np.array([599.0, 601.0])
-    assert two_point_scale((low, 0), (high, 90)) == pytest.approx((0.18, -18))
-    with pytest.raises(InputError, match="too alike"):
-        two_point_scale((low, 0), (low + 1, 90))
-
-
-def test_two_muscles_that_rise_together_name_no_channel():
-    assert flexed({"a": 1, "b": 2}, {"a": 9, "b": 16}) is None
-    assert flexed({"a": 1, "b": 2}, {"a": 9, "b": 4}) == "a"

@@ -171,8 +171,7 @@ class Clinician:
 
     def use_files(self, frame, *paths):
         self.click(frame.from_files)
-        self.name_file(paths[0].parent)
-        self.name_file(" ".join(f'"{path.name}"' for path in paths))
+        self.name_files(paths)
 
     def calibrate(self, key, **settings):
         frame = self.open_wizard(key, **settings)
@@ -233,3 +232,8 @@ class Clinician:
         field.setText(str(path))
         dialog.accept()
         self.settle()
+
+    def name_files(self, paths):
+        """Several of one folder."""
+        self.name_file(paths[0].parent)
+        self.name_file(" ".join(f'"{path.name}"' for path in paths))

@@ -4,10 +4,22 @@ from dataclasses import replace
 
 from myostation.calibration.protocol import Control
 from myostation.core.calibration import Calibration, Grade
+from myostation.devices.rig import ChannelSpec
+from myostation.devices.rig_file import find_rig
 from myostation.visit.assistance.protocol import AssistanceTest
 from myostation.visit.assistance.unattended import brief_protocol
 from myostation.visit.wizard import Wizard
 from tests.support.visits import assume, driver_of, virtual_visit
+
+
+def armband_rig():
+    """The virtual wrist with nameless channels, and the channel of each muscle."""
+    rig = find_rig("virtual-wrist")
+    muscles = sorted({muscle for joint in rig.joints for muscle in joint.muscles})
+    names = {muscle: f"ch{i}" for i, muscle in enumerate(muscles)}
+    channels = tuple(ChannelSpec(f"wrist/{muscle}", name) for muscle, name in names.items())
+    joints = tuple(replace(joint, positive=(), negative=()) for joint in rig.joints)
+    return replace(rig, channels=channels, joints=joints), names
 
 
 def calibrated_visit(session, rig, seed):

@@ -5,19 +5,16 @@ from dataclasses import replace
 from myostation.biomechanics.dynamics import LimbParameters
 from myostation.calibration.limb.identify import Identification
 from myostation.devices.rig_file import find_rig
-from myostation.engine.client import SimulatedEngine
 from myostation.simulation.leg_mechanics import TISSUE_DAMPING_NMS
 from myostation.simulation.leg_subjects import LEG_SUBJECTS
 from myostation.simulation.plant import body
-from myostation.visit.visit import Visit
-from tests.support.visits import assume, quick
+from tests.support.visits import assume, quick, visit_on
 
 
 def leg_visit(session, number=1, **options):
     """A visit with one of the paper's ten wearers on the virtual leg."""
     rig = quick(find_rig("virtual-leg"), subject=number, **options)
-    visit = Visit(SimulatedEngine(rig), rig)
-    visit.begin(session, body("leg", {"subject": number}))
+    visit = visit_on(rig, session, body("leg", {"subject": number}))
     visit.wait(0.3)
     return visit
 

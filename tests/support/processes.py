@@ -14,10 +14,10 @@ import h5py
 import numpy as np
 import pytest
 
-from myostation.storage.session import finish_session
 from tests.support.pty_device import PtyDevice
 
 RATE_HZ = 2000
+_CHANNELS = 4
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
@@ -26,6 +26,12 @@ def eventually(condition, seconds=10.0):
     while not (result := condition()) and time.monotonic() < deadline_s:
         time.sleep(0.02)
     return result
+
+
+def await_samples(device, seconds):
+    """Until a `PtyDevice` has sent this much more EMG."""
+    wanted = device.state().samples_sent["emg"] + seconds * RATE_HZ
+    assert eventually(lambda: device.state().samples_sent["emg"] >= wanted)
 
 
 def stream_of(session, name):
@@ -54,7 +60,7 @@ def shared_memory_of(leader):
 class Program(subprocess.Popen):
     """`python -m ...` as the leader of a session, which all its descendants then belong to."""
 
-    def __init__(self, *words, **options):
+    def __init__(self, *words):
         super().__init__(
             [sys.executable, "-m", *map(str, words)],
             cwd=Path(__file__).resolve().parents[2],
@@ -63,7 +69,6 @@ class Program(subprocess.Popen):
             stderr=subprocess.PIPE,
             text=True,
             start_new_session=True,
-            **options,
         )
 
     def __exit__(self, *error):
@@ -82,13 +87,10 @@ class Program(subprocess.Popen):
 class Assisting:
     """The real window, armed, active and recording, with its device on a pty."""
 
-    def __init__(self, channels=4):
-        self._channels = channels
-
     def __enter__(self):
         with contextlib.ExitStack() as stack:
-            self.device = stack.enter_context(PtyDevice(self._channels, RATE_HZ))
-            words = ("tests.support.armed_window", self.device.port, self._channels)
+            self.device = stack.enter_context(PtyDevice(_CHANNELS, RATE_HZ))
+            words = ("tests.support.armed_window", self.device.port, _CHANNELS)
             self.window = stack.enter_context(Program(*words))
             self._started = self.ask("assist")
             self.engine, self.session = self._started.engine, Path(self._started.session)
@@ -129,34 +131,3 @@ class Assisting:
         emg, first = stream_of(self.session, "emg"), round(self._started.start_s * RATE_HZ)
         np.testing.assert_array_equal(emg, self.device.emg_mv(first, len(emg)))
         return first + len(emg)
-
-
-def kill_while_assisting(victims, after_s, channels=4):
-    """SIGKILL the `window`, the `engine`, `both`, or the whole `group`, and then recover."""
-    with Assisting(channels) as app:
-        time.sleep(after_s)
-        assert app.device.state().enabled, app.ask("status")
-        window, engine = app.window.pid, app.engine
-        pids = {
-            "window": [window],
-            "engine": [engine],
-            "both": [engine, window],
-            "group": [-window],
-        }
-        killed_s = time.perf_counter()
-        for pid in pids[victims]:
-            os.kill(pid, signal.SIGKILL)
-        sent = app.device.state().samples_sent["emg"]
-        safe_after_s = app.await_safe().safe_since_s - killed_s
-        status = None
-        if victims == "engine":
-            eventually(lambda: app.ask("status").died)
-            status = app.ask("status")
-            app.tell("quit")
-        leftovers = app.leftovers()
-        if victims != "engine":
-            finish_session(app.session)
-        lost_s = max(sent - app.recorded_until(), 0) / RATE_HZ
-    return SimpleNamespace(
-        lost_s=lost_s, safe_after_s=safe_after_s, leftovers=leftovers, status=status
-    )

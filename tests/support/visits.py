@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from myostation.calibration.outcome import Outcome
 from myostation.calibration.registry import PROTOCOLS
 from myostation.core.cue import Cue
 from myostation.core.subject import Subject
@@ -25,10 +26,14 @@ def quick(rig, **options):
     return replace(rig, devices=tuple(devices))
 
 
-def virtual_visit(session, name="virtual-elbow", subject=SUBJECT, **options):
-    rig = quick(find_rig(name), **options)
+def visit_on(rig, session, subject=SUBJECT):
     visit = Visit(SimulatedEngine(rig), rig)
     visit.begin(session, subject)
+    return visit
+
+
+def virtual_visit(session, name="virtual-elbow", subject=SUBJECT, **options):
+    visit = visit_on(quick(find_rig(name), **options), session, subject)
     visit.wait(0.3)
     return visit
 
@@ -43,10 +48,15 @@ def calibrate(visit, kind, joint="", **settings):
     return wizard.accept(wizard.run())
 
 
+def hurry(wizard, **times_s):
+    """Begin again, with these times in every step."""
+    wizard.steps = tuple(replace(step, **times_s) for step in wizard.steps)
+    wizard.repeat(())
+    return wizard
+
+
 def assume(visit, kind, parameters, joint=""):
     """Accept given parameters, for tests of what comes after a calibration."""
-    from myostation.calibration.outcome import Outcome
-
     outcome = Outcome("Assumed", parameters, {}, "Assumed by a test.", (), (), ())
     return visit.accept(PROTOCOLS[kind](visit.context, joint), outcome, ())
 
@@ -59,9 +69,8 @@ def assume_mvc(visit, **levels):
     return assume(visit, "mvc", {"mvc": levels})
 
 
-def assisting(session, assist_percent=60, seconds=1.0, **options):
-    """A visit in which the robot is active and pushing, while the wearer lifts 2 kg."""
-    visit = virtual_visit(session, **options)
+def assist(visit, assist_percent=60, seconds=1.0):
+    """Leave the robot active and pushing, while the wearer lifts 2 kg."""
     visit.notify(Cue())
     visit.wait(0.9)
     assume_mvc(visit)
@@ -69,6 +78,11 @@ def assisting(session, assist_percent=60, seconds=1.0, **options):
     visit.arm()
     visit.start()
     visit.wait(seconds)
+
+
+def assisting(session, assist_percent=60, seconds=1.0, **options):
+    visit = virtual_visit(session, **options)
+    assist(visit, assist_percent, seconds)
     return visit
 
 

@@ -3,18 +3,15 @@ import pytest
 
 from myostation.devices.driver import Transport
 from myostation.devices.rig import rig_from_source
-from myostation.engine.client import SimulatedEngine
 from myostation.storage.formats import read_recording
 from myostation.storage.session import read_trial
-from myostation.visit.visit import Visit
-from tests.support.visits import SUBJECT, finished, quick
+from tests.support.visits import finished, quick, visit_on
 
 
 def test_a_replay_and_a_live_device_share_a_time_line_across_pause_and_seek(data, tmp_path):
     file = data / "knee-biometrics" / "5Nmar.txt"
     rig = quick(rig_from_source(f"replay:{file}", actuator="virtual:elbow"))
-    visit = Visit(SimulatedEngine(rig), rig)
-    visit.begin(tmp_path / "visit.h5", SUBJECT)
+    visit = visit_on(rig, tmp_path / "visit.h5")
     trial = visit.start_trial()
     for notice in (Transport(), Transport(paused=True), Transport(paused=False, position_s=4.0)):
         visit.notify(notice)

@@ -14,14 +14,10 @@ from myostation.core.channels import Channel, Kind, StreamInfo
 from myostation.core.errors import CalibrationError
 from myostation.core.layout import Joint, Layout, Origin
 from myostation.core.recording import Recording, Signal
-from myostation.devices.rig import ChannelSpec
-from myostation.devices.rig_file import find_rig
-from myostation.engine.client import SimulatedEngine
 from myostation.signals.chains import DEFAULT_PRESET, PRESETS
-from myostation.visit.visit import Visit
 from myostation.visit.wizard import Wizard
-from tests.support.fuzzy_tasks import calibrated, true_visit, weakened
-from tests.support.visits import SUBJECT, quick
+from tests.support.fuzzy_tasks import armband_rig, calibrated, true_visit, weakened
+from tests.support.visits import SUBJECT, hurry, quick, visit_on
 from tests.validation.fuzzy import armband_recalls
 
 BAND = tuple(Channel(f"ch{i}", Kind.EMG) for i in range(8))
@@ -37,12 +33,6 @@ def band(name, samples):
 def gesture(name, *busy):
     levels = [10.0 if i in busy else 1.0 for i in range(8)]
     return band(name, np.random.default_rng(len(name)).normal(0, levels, (1000, 8)))
-
-
-def hurried(wizard, **times_s):
-    wizard.steps = tuple(replace(step, **times_s) for step in wizard.steps)
-    wizard.repeat(())
-    return wizard
 
 
 def test_rules_read_rest_and_four_motions_from_real_emg(data):
@@ -78,18 +68,10 @@ def test_controller_runs_on_the_channels_that_the_wizard_found():
 
 
 def test_live_armband_wizard_finds_the_muscles_behind_nameless_channels(tmp_path):
-    rig = quick(find_rig("virtual-wrist"), frame_s=0.02)
-    muscles = sorted({muscle for joint in rig.joints for muscle in joint.muscles})
-    names = {muscle: f"ch{i}" for i, muscle in enumerate(muscles)}
-    rig = replace(
-        rig,
-        channels=tuple(ChannelSpec(f"wrist/{muscle}", name) for muscle, name in names.items()),
-        joints=tuple(replace(joint, positive=(), negative=()) for joint in rig.joints),
-    )
-    visit = Visit(SimulatedEngine(rig), rig)
-    visit.begin(tmp_path / "visit.h5", SUBJECT)
+    rig, names = armband_rig()
+    visit = visit_on(quick(rig, frame_s=0.02), tmp_path / "visit.h5")
     visit.wait(0.3)
-    wizard = hurried(Wizard(visit, Armband(visit.context)), duration_s=2.0, countdown_s=1.0)
+    wizard = hurry(Wizard(visit, Armband(visit.context)), duration_s=2.0, countdown_s=1.0)
     outcome = wizard.run()
     found = outcome.parameters["channels"]
     assert found == {muscle: names[muscle.casefold()] for muscle in found}
@@ -113,7 +95,7 @@ def test_adaptation_lowers_the_error_on_an_untrained_motion(tmp_path):
     assert Armband.joints(visit.context) == ()
     visit.set_rules(weakened(built_in()[0]))
     protocol = Adaptation(visit.context, "", {"rounds": 1})
-    wizard = hurried(Wizard(visit, protocol), countdown_s=0.1)
+    wizard = hurry(Wizard(visit, protocol), countdown_s=0.1)
     outcome = wizard.run()
     assert outcome.scores["error_after"] < outcome.scores["error_before"]
 

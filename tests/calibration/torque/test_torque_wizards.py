@@ -29,13 +29,10 @@ def hurried(visit, kind, joint="", **settings):
 
 @pytest.fixture(scope="module")
 def elbow(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        folder = tmp_path_factory.mktemp("elbow")
-        patch.setenv("MYOSTATION_HOME", str(folder))
-        visit = virtual_visit(folder / "visit.h5", frame_s=0.02)
-        hurried(visit, "mvc", effort_s=2, rest_s=0)
-        yield visit, hurried(visit, "isometric", "elbow", efforts=5)
-        visit.close()
+    visit = virtual_visit(tmp_path_factory.mktemp("elbow") / "visit.h5", frame_s=0.02)
+    hurried(visit, "mvc", effort_s=2, rest_s=0)
+    yield visit, hurried(visit, "isometric", "elbow", efforts=5)
+    visit.close()
 
 
 def test_the_mvc_measures_the_wearers_strength(elbow):

@@ -16,6 +16,7 @@ from tests.support.emulators.motor_wires import Shaft
 HIP = ANKLE | {"name": "hip", "id": 2, "gear_ratio": 2, "sign": -1, "zero_deg": 10}
 PUSH = {"ankle motor": 2.0, "hip motor": 6.0}
 ZERO = bytes.fromhex("7F FF 7F F0 00 00 07 FF")
+ENTER, LEAVE = (bytes.fromhex(7 * "FF" + last) for last in ("FC", "FD"))
 
 
 class BenchClock(SimulatedClock):
@@ -69,7 +70,7 @@ def test_frames_match_the_published_examples():
     assert motor.commanded_nm == -18
 
 
-@settings(derandomize=True, max_examples=100, deadline=None)
+@settings(max_examples=100)
 @given(st.floats(), st.binary(max_size=10))
 def test_no_torque_makes_a_frame_of_zeros_and_no_frame_crashes(motor_nm, data):
     if math.isfinite(motor_nm):
@@ -107,7 +108,7 @@ def test_without_a_stated_timeout_it_measures_but_cannot_be_armed(bench):
         driver.enable()
     _, rows = run(driver, clock, 0.1, PUSH)
     assert rows[-1] == pytest.approx([36, 0, -80, 0], abs=0.02)
-    assert set(motors[1].heard) == {ZERO, codec.LEAVE}
+    assert set(motors[1].heard) == {ZERO, LEAVE}
 
 
 def test_gearing_applies_both_ways_and_only_commands_are_sent_while_armed(pushing):
@@ -120,7 +121,7 @@ def test_gearing_applies_both_ways_and_only_commands_are_sent_while_armed(pushin
     run(driver, clock, 0.09)
     assert not motors[1].heard
     run(driver, clock, 0.02)
-    assert list(motors[1].heard)[:2] == [ZERO, codec.LEAVE]
+    assert list(motors[1].heard)[:2] == [ZERO, LEAVE]
     assert "no command" in driver.health().fault
 
 
@@ -129,7 +130,7 @@ def test_zero_effort_surrounds_entering_motor_mode(bench):
     driver.open()
     motors[1].commanded_nm = 9.0
     driver.enable()
-    assert list(motors[1].heard)[-3:] == [ZERO, codec.ENTER, ZERO]
+    assert list(motors[1].heard)[-3:] == [ZERO, ENTER, ZERO]
     assert abs(motors[1].motor_nm) < 0.005
 
 

@@ -67,7 +67,7 @@ def test_group_packets_and_the_emulator_match_the_manual():
     assert answer == bytes.fromhex("FF FF FD 00 01 04 00 55 00 A1 0C")
 
 
-@settings(derandomize=True, max_examples=80, deadline=None)
+@settings(max_examples=80)
 @given(TRICKY, TRICKY, st.integers(1, 30))
 def test_any_packet_is_found_after_any_junk_however_it_is_split(junk, parts, size):
     packet, decoder, found = Packet(3, 0x55, b"".join(parts)[:200]), Decoder(), []

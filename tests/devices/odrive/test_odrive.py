@@ -2,7 +2,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from myostation.core.clock import SimulatedClock
@@ -52,7 +52,6 @@ def test_lines_match_the_documented_checksums():
     assert codec.Decoder().feed(data) == [codec.Batch(10, ("0.125000 -1.500000",), ())]
 
 
-@settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.lists(st.binary(max_size=300) | st.just(b"1*49\r\n" * 90) | st.just(b"9" * 9000)))
 def test_decoder_survives_any_bytes_and_recovers(chunks):
     decoder = codec.Decoder()

@@ -214,8 +214,7 @@ def test_files_named_by_their_load_are_compared_with_nothing_open(user, walk):
     tab = show_tab(user, "compare")
     tab.comparison.choose("load")
     user.click(tab.add_files)
-    user.name_file(walk.parent)
-    user.name_file(" ".join(f'"{path.name}"' for path in paths))
+    user.name_files(paths)
     finish_work(user)
     unloaded, loaded = tab.tables[1].rows
     assert (unloaded[0], loaded[0]) == ("0", "5")
@@ -246,8 +245,7 @@ def test_files_of_one_recording_open_together_and_export_as_one(user, data, tmp_
         shutil.copy(data / "gait-opensim" / name, tmp_path)
     browser = user.go("review").browser
     user.click(browser.open)
-    user.name_file(tmp_path)
-    user.name_file(" ".join(f'"{name}"' for name in names))
+    user.name_files([tmp_path / name for name in names])
     while open_dialogs(user):
         user.click(user.dialog().ok)
     assert browser.title.text() == " + ".join(names)

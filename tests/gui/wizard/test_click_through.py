@@ -1,14 +1,11 @@
 """What the other wizards' tests leave out: valves, an armband, several joints, a failed fit."""
 
-from dataclasses import replace
-
 from myostation.calibration.rest import RestBaseline
 from myostation.core.calibration import Grade
 from myostation.core.errors import CalibrationError
-from myostation.devices.rig import ChannelSpec
-from myostation.devices.rig_file import find_rig
 from myostation.visit.wizard import Phase
-from tests.support.visits import SUBJECT
+from tests.support.fuzzy_tasks import armband_rig
+from tests.support.visits import SUBJECT, hurry
 
 SMALL_PAGE = (1192, 510)
 """What a 1280 by 690 screen leaves for a page, under the title bar and a fault's banner."""
@@ -19,18 +16,12 @@ def fits_a_small_screen(user):
     return least.width() <= SMALL_PAGE[0] and least.height() <= SMALL_PAGE[1]
 
 
-def hurry(user, **changes):
-    wizard = user.workspace.wizard
-    wizard.steps = tuple(replace(step, **changes) for step in wizard.steps)
-    wizard.repeat(())
-
-
 def test_the_valve_test_passes_at_its_shortest_and_leaves_the_keyboard_on_the_next_button(user):
     user.start_demo()
     frame = user.open_shortest("valves:elbow")
     assert fits_a_small_screen(user)
     user.click(frame.go)
-    hurry(user, countdown_s=0.5)
+    hurry(user.workspace.wizard, countdown_s=0.5)
     user.run_steps(frame)
     user.wait(0.05)
     assert frame.outcome.grade is Grade.GOOD
@@ -43,19 +34,13 @@ def test_the_valve_test_passes_at_its_shortest_and_leaves_the_keyboard_on_the_ne
 
 
 def test_an_armband_is_assigned_and_adaptation_then_shows_a_line_for_each_joint(user):
-    rig = find_rig("virtual-wrist")
-    muscles = sorted({muscle for joint in rig.joints for muscle in joint.muscles})
-    rig = replace(
-        rig,
-        channels=tuple(ChannelSpec(f"wrist/{m}", f"ch{i}") for i, m in enumerate(muscles)),
-        joints=tuple(replace(joint, positive=(), negative=()) for joint in rig.joints),
-    )
+    rig, _ = armband_rig()
     user.workspace.connect_rig(rig, SUBJECT)
     user.settle()
     user.wait(0.5)
     frame = user.open_wizard("armband")
     user.click(frame.go)
-    hurry(user, duration_s=1.6, countdown_s=0.8)
+    hurry(user.workspace.wizard, duration_s=1.6, countdown_s=0.8)
     user.run_steps(frame)
     assert fits_a_small_screen(user)
     user.click(frame.accept)

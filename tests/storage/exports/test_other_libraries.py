@@ -141,7 +141,7 @@ def test_the_bids_folder_passes_the_validator_without_a_network(tmp_path):
         env={**os.environ, "DENO_NO_UPDATE_CHECK": "1", "DENO_DIR": str(tmp_path / "deno")},
         stdin=subprocess.DEVNULL,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
     )
     assert done.stdout, done.stderr
     report = json.loads(done.stdout)

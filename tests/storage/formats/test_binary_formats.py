@@ -12,11 +12,6 @@ from tests.support.binary_files import WAVE, cell
 both_versions = pytest.mark.parametrize("write", [files.mat5, files.mat73])
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "recording.dat"
-
-
 def channels(recording):
     return [(s.channel.name, s.channel.unit, s.rate_hz) for s in recording.signals]
 

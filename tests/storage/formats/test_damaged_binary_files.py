@@ -14,11 +14,6 @@ from myostation.storage.formats import isolation, limits, read_recording
 from tests.support import binary_files as files
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "recording.dat"
-
-
 def refusal(path):
     with pytest.raises(FormatError) as caught:
         read_recording(path)

@@ -9,24 +9,19 @@ from myostation.core.channels import Block
 from myostation.core.errors import FormatError
 from myostation.storage.formats.session import matches, read
 from myostation.storage.records import TrialEnded
-from myostation.storage.session import finish_session
-from tests.support.journals import EMG, VISIT, emg, ramp, trial, visit, write_journal
-
-
-def saved(folder, records):
-    write_journal(folder / "a.h5", records)
-    return finish_session(folder / "a.h5").path
+from tests.support.exported import session
+from tests.support.journals import EMG, VISIT, emg, ramp, trial, visit
 
 
 def test_only_our_own_hdf5_matches(tmp_path):
-    ours, other = saved(tmp_path, visit()), tmp_path / "other.h5"
+    ours, other = session(tmp_path, visit()), tmp_path / "other.h5"
     with h5py.File(other, "w") as file:
         file.attrs["format"] = [1, 2]
     assert [matches(path, path.read_bytes()[:64]) for path in (ours, other)] == [True, False]
 
 
 def test_one_trial_starts_at_zero(tmp_path):
-    recording = read(saved(tmp_path, visit()[:10]), None)
+    recording = read(session(tmp_path, visit()[:10]), None)
     assert [signal.start_s for signal in recording.signals] == [0, 0, 0]
     assert [event.time_s for event in recording.events] == pytest.approx([0.02, 0.04])
     assert recording.warnings == ("Trial '001' lost 10 samples of 'emg'.",)
@@ -37,7 +32,7 @@ def test_trials_are_joined_and_channels_stay_in_step(tmp_path):
     records = [VISIT]
     for name, more in (("a", [joint]), ("b", []), ("c", [joint])):
         records += [trial(name), emg(0, 100), *more, TrialEnded(100.1)]
-    recording = read(saved(tmp_path, records), None)
+    recording = read(session(tmp_path, records), None)
     assert_array_equal(recording.signal("biceps").values, [*range(100)] * 3)
     assert_array_equal(recording.signal("elbow").values, [*range(10), *[np.nan] * 10, *range(10)])
     assert [event.text for event in recording.events] == [f"Trial {n}: Lift" for n in "abc"]
@@ -47,11 +42,11 @@ def test_trials_are_joined_and_channels_stay_in_step(tmp_path):
 
 def test_a_channel_that_changes_rate_is_kept_apart(tmp_path):
     faster = trial("b", streams=(replace(EMG, rate_hz=2000.0),))
-    recording = read(saved(tmp_path, [VISIT, trial("a"), emg(0, 100), faster, emg(0, 50)]), None)
+    recording = read(session(tmp_path, [VISIT, trial("a"), emg(0, 100), faster, emg(0, 50)]), None)
     later = recording.signal("biceps (trial b)")
     assert (later.rate_hz, later.start_s, len(later.values)) == (2000, 0.1, 50)
 
 
 def test_a_session_without_samples_is_refused(tmp_path):
     with pytest.raises(FormatError, match="holds no samples"):
-        read(saved(tmp_path, [VISIT, trial()]), None)
+        read(session(tmp_path, [VISIT, trial()]), None)

@@ -7,18 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myostation.core.errors import FormatError, MissingRateError
-from myostation.storage.formats import read_recording
 from tests.support.text_exports import EXPORTS, FAST, PERSON, SAVED_AGAIN, SLOW, discover, times
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "trial.dat"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_recording(path, **options)
-
-    return read
 
 
 def found(recording):

@@ -15,16 +15,6 @@ CLEAN = "time,biceps [µV],hip (°)\n" + ROWS
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "trial.dat"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_recording(path, **options)
-
-    return read
-
-
 def quoted(text, separator):
     return "\n".join(",".join(f'"{c}"' for c in row.split(separator)) for row in text.splitlines())
 

@@ -21,7 +21,6 @@ class Shaft:
     def __init__(self, inertia=0.002, damping=0.02, stiffness=0.0, turns=0.0, held=None):
         self.inertia, self.damping, self.stiffness = inertia, damping, stiffness
         self.turns, self.turns_per_s, self.held = turns, 0.0, held
-        self.outside_nm = 0.0
         self._time_s = 0.0
 
     def advance(self, motor_nm, dt_s):
@@ -32,7 +31,7 @@ class Shaft:
         steps = min(math.ceil(dt_s / 0.001), 2000)
         for _ in range(steps):
             h = dt_s / steps
-            push = (motor_nm + self.outside_nm) / math.tau - self.stiffness * self.turns
+            push = motor_nm / math.tau - self.stiffness * self.turns
             drag = self.inertia + h * self.damping + h * h * self.stiffness
             self.turns_per_s = (self.inertia * self.turns_per_s + h * push) / drag
             self.turns += h * self.turns_per_s
