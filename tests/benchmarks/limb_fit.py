@@ -9,10 +9,12 @@ from dataclasses import replace
 from myostation.biomechanics.dynamics import joint_torques
 from myostation.calibration.limb.identify import identify
 from myostation.calibration.limb.runs import run_from
+from myostation.core import scipy
 from tests.support import passive_runs as made
 
 
 def main():
+    scipy.load()
     recording = made.recording("both", True, seconds=200, rate_hz=1000, bursts=[(50, 52)])
 
     def fit(sign):

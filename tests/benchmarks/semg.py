@@ -5,6 +5,7 @@ Run `python -m tests.benchmarks.semg`.
 
 import time
 
+from myostation.core import scipy
 from myostation.simulation.plant import make_plant
 from myostation.simulation.semg.parameters import MODEL, Parameters
 from myostation.simulation.semg.recording import Plan, simulate
@@ -19,6 +20,7 @@ def cpu_s(work, *arguments):
 
 
 def main():
+    scipy.load()
     for model in MODEL.choices:
         muscles = {str(channel): Parameters(model) for channel in range(CHANNELS)}
         speed = SECONDS / cpu_s(simulate, Plan(muscles, SECONDS, effort_percent=100))

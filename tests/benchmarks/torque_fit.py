@@ -11,6 +11,7 @@ from myostation.calibration.context import Context
 from myostation.calibration.torque.dynamic import fit_dynamic
 from myostation.calibration.torque.isometric import fit_isometric
 from myostation.calibration.torque.live import EmgTorque
+from myostation.core import scipy
 from myostation.core.calibration import Calibration, Grade
 from myostation.core.channels import Kind, StreamInfo
 from myostation.core.layout import Layout, Origin
@@ -31,6 +32,7 @@ def timed(work):
 
 
 def main():
+    scipy.load()
     drive = drives(200, RATE_HZ, len(SIGNS))
     emg, angle_deg = raw_emg(drive), 30 * np.sin(np.arange(len(drive)) / RATE_HZ)
     trials = [trial(emg, 50 * np.roll(drive, 200, 0) @ SIGNS, RATE_HZ, angle_deg, Kind.EMG)]

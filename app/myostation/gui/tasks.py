@@ -6,7 +6,6 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from myostation.core import scipy
 from myostation.core.errors import MyoStationError
 
 _CANCEL_WITHIN_S = 0.05
@@ -86,8 +85,6 @@ class Task:
     def _run(self, work: Callable[[Progress], Any]) -> None:
         try:
             self._result = work(self._progress)
-            # Whatever takes the result may use it, and would hold the window while it loads.
-            scipy.load()
         except Exception as error:
             if not isinstance(error, MyoStationError | Cancelled):
                 logging.getLogger(__name__).exception("%s failed", self.title)

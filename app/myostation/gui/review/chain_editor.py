@@ -5,10 +5,12 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from myostation.analysis.review.processing import Recipe, muscle_columns
+from myostation.analysis.review.source import Trial
 from myostation.core.errors import MyoStationError
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.forms import ChoiceBox, NumberBox
 from myostation.gui.layouts import column, form, row
+from myostation.gui.review.background import Latest
 from myostation.gui.review.selection import Selection
 from myostation.gui.widgets.basics import Button, Segmented, label
 from myostation.signals.chains import PRESETS, Chain, Detector, Smoothing
@@ -22,8 +24,8 @@ _SMOOTHINGS = {
 }
 
 
-def _remarks(selection: Selection, recipe: Recipe) -> str:
-    tracks = selection.trial.tracks if selection.trial else ()
+def _remarks(trial: Trial | None, recipe: Recipe) -> str:
+    tracks = trial.tracks if trial else ()
     rates_hz = dict.fromkeys(track.rate_hz for track in tracks if muscle_columns(track))
     return " ".join(dict.fromkeys(line for hz in rates_hz for line in recipe.remarks(hz)))
 
@@ -101,14 +103,14 @@ class ChainDialog(Dialog):
         self.order.setEnabled(self.smoothing.value in (Smoothing.BUTTERWORTH, Smoothing.DAMPED))
         try:
             recipe = self._recipe()
-            text = f"{recipe.chain.describe()} {_remarks(self._selection, recipe)}"
+            text = f"{recipe.chain.describe()} {_remarks(self._selection.trial, recipe)}"
         except MyoStationError as error:
             text = str(error)
         self.result_text.setText(text)
 
     def apply(self) -> None:
         recipe = self._recipe()
-        _remarks(self._selection, recipe)  # Refuses a chain that this rate cannot have.
+        _remarks(self._selection.trial, recipe)  # Refuses a chain that this rate cannot have.
         self._selection.set_recipe(recipe)
 
 
@@ -131,9 +133,14 @@ class ChainPanel(QWidget):
         self.preset.chosen.connect(self._choose)
         self.timing.changed.connect(self._choose)
         self.edit.clicked.connect(lambda: ChainDialog(self, selection).open())
+        self._remarking = Latest(selection.workspace, "Describing the chain")
+        selection.workspace.ticked.connect(self._poll)
         selection.recipe_changed.connect(self._show)
         selection.trial_changed.connect(self._show)
         self._show()
+
+    def _poll(self) -> None:
+        self._remarking.poll()
 
     def _choose(self) -> None:
         chain, mains_hz = self._chains[self.preset.value], self._selection.recipe.mains_hz
@@ -146,9 +153,14 @@ class ChainPanel(QWidget):
             self.preset.set_choices({name: chain.title for name, chain in self._chains.items()})
         self.preset.set_value(recipe.chain.name)
         self.timing.set_value("zero" if recipe.zero_phase else "causal")
-        try:
-            remarks = _remarks(self._selection, recipe)
-        except MyoStationError as error:
-            remarks = str(error)
         described = recipe.chain.describe().replace("the mains", f"{recipe.mains_hz:g} Hz")
-        self.remarks.setText(f"{described} {remarks}".strip())
+
+        def add(remarks: object) -> None:
+            self.remarks.setText(f"{described} {remarks}".strip())
+
+        add("")
+        # They design the filters, and so may have to wait for SciPy to load.
+        if trial := self._selection.trial:
+            self._remarking.start(lambda _: _remarks(trial, recipe), add, add)
+        else:
+            self._remarking.cancel()
