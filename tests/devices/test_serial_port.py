@@ -137,6 +137,20 @@ def test_a_read_returns_what_is_there_without_waiting_for_more(
     link.close()
 
 
+def test_on_windows_a_long_write_on_a_slow_line_does_not_time_out(monkeypatch):
+    monkeypatch.setattr(serial_port, "_WINDOWS", True)
+    link, sent, data = serial_port.SerialLink("COM3", 9600), bytearray(), bytes(range(250))
+
+    def write(port, part):
+        if 10 * len(part) / port.baudrate > port.write_timeout:
+            raise serial.SerialTimeoutException
+        sent.extend(part)
+
+    monkeypatch.setattr(serial.Serial, "write", write)
+    link.write(data)
+    assert sent == data
+
+
 @needs_pty
 def test_a_missing_port_and_a_plain_file_are_told_apart(tmp_path):
     path = tmp_path / "ttyUSB0"

@@ -34,6 +34,7 @@ DEFAULT_BAUD = 500_000
 # The floor also keeps out 1200 baud, which sends native USB boards into their bootloader.
 _BAUD_RANGE = (9600, 12_000_000)
 _WRITE_TIMEOUT_S = 0.02
+_BITS_A_BYTE = 10
 _BUFFER_BYTES = 1 << 16
 _WINDOWS = sys.platform == "win32"
 _WINDOWS_WAIT_S = 0.002
@@ -115,7 +116,10 @@ class SerialLink:
     def write(self, data: bytes) -> None:
         try:
             if _WINDOWS:
-                self._port.write(data)
+                # A write may wait until it is sent, so each takes half the timeout at most.
+                size = max(int(self.baud / _BITS_A_BYTE * _WRITE_TIMEOUT_S / 2), 1)
+                for first in range(0, len(data), size):
+                    self._port.write(data[first : first + size])
             else:
                 self._write_with_select(data)
         except serial.SerialTimeoutException as error:
