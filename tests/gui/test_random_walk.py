@@ -44,7 +44,7 @@ def on_valves(user):
 
 STARTS = (fresh, assisting, calibrated, jogging, in_a_wizard, reviewing, on_valves)
 CAMPAIGN = os.environ.get("MYOSTATION_WALKS")
-FIRST, LAST = map(int, CAMPAIGN.split("-")) if CAMPAIGN else (0, 4)
+FIRST, LAST = map(int, CAMPAIGN.split("-")) if CAMPAIGN else (0, len(STARTS) - 1)
 STEPS = 150 if CAMPAIGN else 30
 
 

@@ -113,6 +113,9 @@ def test_the_chain_is_switched_and_edited_and_a_causal_envelope_lags(user, walk)
     centred_s = peak_s()
     user.click(chain.timing.buttons["causal"])
     assert peak_s() - centred_s == pytest.approx(0.025, abs=0.012)  # Half of a 50 ms window.
+    while "as live" not in chain.remarks.text():
+        QTest.qWait(2)
+        user.settle()
     user.click(chain.edit)
     dialog = user.dialog()
     user.click(dialog.band)
