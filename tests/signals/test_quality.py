@@ -1,17 +1,13 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from myostation.core.channels import Channel, Kind
 from myostation.core.errors import InputError
 from myostation.signals.quality import Problem, QualityMonitor, assess, clipped_share
-from myostation.storage.formats import read_recording
-from tests.support.electrode_faults import control_envelope, detection_times_s, watch
+from tests.support.electrode_faults import MYO, control_envelope, detection_times_s, real_emg, watch
 
 BARE = Channel("emg", Kind.EMG)
 KNOWN = Channel("emg", Kind.EMG, "mV", (-5.0, 5.0))
-MYO = replace(BARE, rails=(-128.0, 127.0))
 TIMES_S = np.arange(4000)[:, None] / 1000
 
 
@@ -23,16 +19,6 @@ def hum(rms, hz=50):
     return rms * np.sqrt(2) * np.sin(2 * np.pi * hz * TIMES_S)
 
 
-def load(data, name):
-    if name.startswith("wrist-myo"):
-        return np.loadtxt(data / name, delimiter=",")[:5000, :8], MYO, 200.0
-    signals = read_recording(data / name).signals
-    emg = [s for s in signals if s.channel.kind is Kind.EMG]
-    emg = [s for s in emg if "EMG_TA" in s.channel.name] or emg
-    raw = np.column_stack([s.values for s in emg])
-    return raw[np.isfinite(raw).all(axis=1)], emg[0].channel, emg[0].rate_hz
-
-
 @pytest.mark.parametrize(
     "name",
     [
@@ -42,7 +28,7 @@ def load(data, name):
     ],
 )
 def test_real_emg_is_never_unsafe(data, name):
-    raw, channel, rate_hz = load(data, name)
+    raw, channel, rate_hz = real_emg(data, name)
     count = raw.shape[1]
     mvc = [*control_envelope(raw, rate_hz).max(axis=0), *[None] * (2 * count)]
     channels = [channel] * (2 * count) + [BARE] * count
@@ -55,7 +41,7 @@ def test_real_emg_is_never_unsafe(data, name):
     [("knee-biometrics/5Nmar.txt", 3.0), ("ankle-dynamometer/Ref_Long_01.mat", 5.0)],
 )
 def test_faults_in_real_emg_are_flagged_within_150_ms(data, name, rail, onset_s):
-    raw, channel, rate_hz = load(data, name)
+    raw, channel, rate_hz = real_emg(data, name)
     mvc = control_envelope(raw, rate_hz).max(axis=0)[-1]
     times_s = detection_times_s(raw[:, -1], channel, rate_hz, onset_s, mvc, rail)
     assert {fault: t for fault, t in times_s.items() if not 0 < t <= 0.1501} == {}

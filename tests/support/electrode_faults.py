@@ -2,9 +2,23 @@
 
 import numpy as np
 
+from myostation.core.channels import Channel, Kind
 from myostation.signals.chains import DEFAULT_PRESET, PRESETS
 from myostation.signals.envelope import envelope
 from myostation.signals.quality import QualityMonitor
+from myostation.storage.formats import read_recording
+
+MYO = Channel("emg", Kind.EMG, rails=(-128.0, 127.0))
+
+
+def real_emg(data, name):
+    if name.startswith("wrist-myo"):
+        return np.loadtxt(data / name, delimiter=",")[:5000, :8], MYO, 200.0
+    signals = read_recording(data / name).signals
+    emg = [s for s in signals if s.channel.kind is Kind.EMG]
+    emg = [s for s in emg if "EMG_TA" in s.channel.name] or emg
+    raw = np.column_stack([s.values for s in emg])
+    return raw[np.isfinite(raw).all(axis=1)], emg[0].channel, emg[0].rate_hz
 
 
 def _sine(hz, times_s):

@@ -1,10 +1,12 @@
 """The signal quality monitor on real EMG, as it is and with faults spliced in."""
 
-import numpy as np
-
-from myostation.core.channels import Channel, Kind
-from myostation.storage.formats import read_recording
-from tests.support.electrode_faults import FAULTS, control_envelope, detection_times_s, watch
+from tests.support.electrode_faults import (
+    FAULTS,
+    control_envelope,
+    detection_times_s,
+    real_emg,
+    watch,
+)
 
 TITLE = "Signal quality"
 ORDER = 75
@@ -17,21 +19,10 @@ RAILS = {"knee-biometrics/5Nmar.txt": 3.0, "ankle-dynamometer/Ref_Long_01.mat": 
 ONSETS_S = (1.5, 2.01, 3.26, 4.4, 5.52)
 
 
-def load(data, name):
-    if name.startswith("wrist-myo"):
-        channel = Channel("emg", Kind.EMG, rails=(-128.0, 127.0))
-        return np.loadtxt(data / name, delimiter=",")[:5000, :8], channel, 200.0
-    signals = read_recording(data / name).signals
-    emg = [s for s in signals if s.channel.kind is Kind.EMG]
-    emg = [s for s in emg if "EMG_TA" in s.channel.name] or emg
-    raw = np.column_stack([s.values for s in emg])
-    return raw[np.isfinite(raw).all(axis=1)], emg[0].channel, emg[0].rate_hz
-
-
 def section(data):
     minutes, alarms, times_s = 0.0, 0, []
     for name in CLEAN:
-        raw, channel, rate_hz = load(data, name)
+        raw, channel, rate_hz = real_emg(data, name)
         mvc = control_envelope(raw, rate_hz).max(axis=0)
         alarms += watch(raw, [channel] * len(mvc), rate_hz, list(mvc), 0.5)[1].any(axis=0).sum()
         minutes += raw.size / rate_hz / 60

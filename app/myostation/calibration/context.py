@@ -74,10 +74,7 @@ class Context:
             case "side":
                 return self.subject.side if self.subject else ""
             case "muscles":
-                muscles = self.layout.muscles
-                return json.dumps(
-                    [(c.name, c.source, c.kind, c.unit, *_scaling(c)) for c in muscles]
-                )
+                return json.dumps([wiring_of(muscle) for muscle in self.layout.muscles])
             case "joints":
                 return json.dumps([(j.name, j.positive, j.negative) for j in self.layout.joints])
             case "sensors":
@@ -97,6 +94,11 @@ class Context:
                 return json.dumps([self.chain.to_dict(), self.layout.mains_hz], sort_keys=True)
         support = self.valid(aspect)
         return support.id if support else ""
+
+
+def wiring_of(muscle: Channel) -> list[object]:
+    """One entry of a calibration's `muscles` aspect."""
+    return [muscle.name, muscle.source, muscle.kind, muscle.unit, *_scaling(muscle)]
 
 
 def _scaling(channel: Channel) -> tuple[float, ...]:

@@ -21,9 +21,13 @@ def by_channel(samples: FloatArray) -> FloatArray:
     return rows
 
 
+def thread_count() -> int:
+    return min(os.cpu_count() or 1, _MOST_THREADS)
+
+
 def in_parallel(work: Callable[[int], None], jobs: range) -> None:
     """Threads suffice, because NumPy and SciPy release the interpreter while they compute."""
-    threads = min(len(jobs), os.cpu_count() or 1, _MOST_THREADS)
+    threads = min(len(jobs), thread_count())
     if threads < 2:
         for job in jobs:
             work(job)

@@ -4,6 +4,7 @@ import json
 import math
 from dataclasses import dataclass
 
+from myostation.calibration.context import wiring_of
 from myostation.core.calibration import Calibration
 from myostation.core.channels import Channel
 from myostation.signals.chains import DEFAULT_PRESET, PRESETS, Chain
@@ -23,11 +24,7 @@ class TrialSetup:
         if self.mvc is None:
             return math.nan
         basis, parameters = self.mvc.basis, self.mvc.parameters
-        scaling = (
-            [] if (channel.scale, channel.offset) == (1, 0) else [channel.scale, channel.offset]
-        )
-        wiring = [channel.name, channel.source, channel.kind, channel.unit, *scaling]
-        if "muscles" in basis and wiring not in json.loads(basis["muscles"]):
+        if "muscles" in basis and wiring_of(channel) not in json.loads(basis["muscles"]):
             return math.nan
         if "chain" in basis and json.loads(basis["chain"]) != [self.chain.to_dict(), self.mains_hz]:
             return math.nan

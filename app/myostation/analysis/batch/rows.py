@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from myostation.analysis.measures import UNITS, measure_trials
 from myostation.core.errors import MyoStationError
 from myostation.storage.cells import cell
+from myostation.storage.session_reader import read_session
 
 HEADER = (
     *("session", "subject", "start_time", "rig", "origin"),
@@ -63,10 +65,6 @@ def _number(value: float) -> str:
 
 
 def _rows(path: Path, name: str, beat: Callable[[float], object]) -> Iterator[tuple[Any, ...]]:
-    # These imports bring SciPy, which only a worker needs and which takes a second to load.
-    from myostation.analysis.measures import UNITS, measure_trials
-    from myostation.storage.session_reader import read_session
-
     session = read_session(path)
     visit = (name, session.subject.get("code"), session.start_time, session.rig.get("name"))
     origin = session.rig.get("origin")

@@ -41,7 +41,7 @@ def _spaced(text: str, dialect: Dialect) -> FloatArray | None:
 
 
 def _only_numbers(text: bytes, out: FloatArray, dialect: Dialect) -> bool:
-    """Bare numbers need no CSV parser, which would take as long again as converting them."""
+    """Bare numbers need no CSV parser, and are quicker without one."""
     # Arrow rounds as exactly as numpy and is several times faster. Small files need not load it.
     import pyarrow as pa
 

@@ -39,19 +39,21 @@ def _read(path: Path, rate_hz: float | None) -> Recording:
     variables, is_cut, has_objects = load(path)
     version = "MAT v7.3" if is_v73 else "MAT v5"
     if spike2.wrote(variables):
-        name, found = f"Spike2 {version}", spike2.contents(variables)
+        name = f"Spike2 {version}"
+        signals, events, notes = spike2.contents(variables)
     elif noraxon_mat.wrote(variables):
-        name, found = f"Noraxon {version}", noraxon_mat.contents(path.name, variables)
+        name = f"Noraxon {version}"
+        signals, events, notes = noraxon_mat.contents(path.name, variables)
     else:
+        name = version
         try:
-            name, found = version, mat_plain.contents(path.name, variables, rate_hz)
+            signals, events, notes = mat_plain.contents(path.name, variables, rate_hz)
         except FormatError as error:
             # The rate or the layout may be in the part that is missing.
             if is_cut and rate_hz is None:
                 raise damaged(path.name, "MAT") from error
             raise
-        if has_objects and not found[0]:
+        if has_objects and not signals:
             raise FormatError(f"{path.name} holds no plain signal. {_OBJECTS}")
-        found[2].extend([_OBJECTS] * has_objects)
-    signals, events, notes = found
+        notes += [_OBJECTS] * has_objects
     return make_recording(path, name, signals, events, [CUT_SHORT] * is_cut + notes)

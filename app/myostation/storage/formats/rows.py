@@ -1,7 +1,6 @@
 """Turns the rows of a table into numbers, a chunk at a time."""
 
 import math
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Set
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -12,13 +11,13 @@ import numpy as np
 
 from myostation.core.channels import FloatArray
 from myostation.core.errors import FormatError
+from myostation.signals.bulk import thread_count
 from myostation.storage.formats import bulk
 from myostation.storage.formats.clock_times import clock_seconds
 from myostation.storage.formats.dialect import Dialect, is_blank
 from myostation.storage.formats.text import Text
 
 _BULK_FROM_CELLS = 20_000
-_MOST_THREADS = 4
 _WORKING_BYTES = 1 << 24
 _T = TypeVar("_T")
 _COMMENT = ("# ", "##", "//", "% ")
@@ -60,7 +59,7 @@ class RowParser:
             return first, rows
 
         # Arrow, which reads separated cells, lets go of the interpreter. numpy's reader does not.
-        threads = min(os.cpu_count() or 1, _MOST_THREADS) if self._dialect.separator else 1
+        threads = thread_count() if self._dialect.separator else 1
         count = 0
         for first, rows in _in_order(fill, self._text.chunks(start, end), threads):
             if first != count:
