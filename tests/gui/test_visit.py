@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from myostation.gui import theme
 from myostation.visit.wizard import Phase
+from tests.support.reviewer import finish_work
 
 
 def test_a_whole_visit_on_the_virtual_elbow(user, tmp_path):
@@ -38,7 +39,7 @@ def test_a_whole_visit_on_the_virtual_elbow(user, tmp_path):
     user.click(review.export)
     user.name_file(tmp_path / "copy.h5")
     user.click(review.finish)
-    assert review.browser.signals.plot.isVisible()
+    assert finish_work(user).signals.plot.isVisible()
     assert review.browser.title.text() == session.name
 
     for path in (session, tmp_path / "copy.h5"):
