@@ -19,7 +19,7 @@ IMAGES = Path(__file__).parent / "images"
 
 def save(user: Clinician, name: str) -> None:
     user.settle()
-    user.window.toast.clear()
+    user.window.message.clear()
     path = IMAGES / f"{name}.png"
     user.window.grab().save(str(path))
     with Image.open(path) as grabbed:

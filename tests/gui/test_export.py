@@ -92,7 +92,7 @@ def test_a_finished_visit_offers_its_export_which_can_be_cancelled(user, tmp_pat
     user.start_demo()
     user.record(0.25)
     user.workspace.finish_visit()
-    user.click(user.window.toast.action_button)
+    user.click(user.window.message.action_button)
     dialog, pressed, real = user.dialog(), threading.Event(), export_dialog.export
     monkeypatch.setattr(export_dialog, "export", lambda *a, **k: pressed.wait(9) and real(*a, **k))
     dialog.target.setText(str(tmp_path / "a.csv"))

@@ -135,13 +135,15 @@ def test_theme_and_settings_are_remembered(hire):
     assert second.visit.context.chain.name == "hwang"
 
 
-def test_a_message_moves_nothing_and_leaves_with_the_page(user):
+def test_a_message_covers_nothing_and_leaves_with_the_page(user):
     top = user.go("subject").mapToGlobal(user.window.rect().topLeft())
     page = user.add_subject()
     assert user.message == "Saved S01."
     assert page.mapToGlobal(user.window.rect().topLeft()) == top
+    foot = page.mapToGlobal(page.rect().bottomLeft())
+    assert user.window.message.mapFromGlobal(foot).y() < 0
     user.go("home")
-    assert not user.window.toast.isVisible()
+    assert not user.window.message.isVisible()
 
 
 def test_a_visit_with_data_keeps_its_subject(user):

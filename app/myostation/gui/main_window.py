@@ -28,9 +28,8 @@ from myostation.gui.pages.signals import SignalsPage
 from myostation.gui.pages.subject import SubjectPage
 from myostation.gui.report import BatchDialog, choose_and_report
 from myostation.gui.simulate.page import SimulatePage
-from myostation.gui.strips import ReplayStrip, TaskStrip
+from myostation.gui.strips import MessageStrip, ReplayStrip, TaskStrip
 from myostation.gui.tab_order import move_focus
-from myostation.gui.toast import Toast
 from myostation.gui.top_bar import EscapeStops, TopBar
 from myostation.gui.widgets.basics import Tone
 from myostation.gui.wizard.cue_window import CueWindow
@@ -64,12 +63,13 @@ class MainWindow(QMainWindow):
             for page in self.pages.values():
                 self._stack.addWidget(page)
             self._closing = False
-            self.toast = Toast(self, self._stack)
-            self.bar, self.notices = TopBar(workspace), Notices(workspace, self.toast)
+            self.message = MessageStrip(workspace)
+            self.bar, self.notices = TopBar(workspace), Notices(workspace, self.message)
             self.bar.link.clicked.connect(lambda: LinkHealthDialog(self, workspace).open())
             self.replay, self.progress = ReplayStrip(workspace), TaskStrip(workspace)
             self.nav: dict[str, QToolButton] = {}
-            parts = (self.bar, self.notices, (self._stack, 1), self.replay, self.progress)
+            strips = (self.message, self.replay, self.progress)
+            parts = (self.bar, self.notices, (self._stack, 1), *strips)
             body = row(self._rail(), (column(*parts, spacing=0), 1), spacing=0)
             self.setCentralWidget(holder(body))
         self.help = HelpAction(workspace, self)
@@ -81,7 +81,6 @@ class MainWindow(QMainWindow):
         workspace.page_wanted.connect(self.show_page)
         workspace.ticked.connect(self._refresh)
         workspace.unsaved.connect(self._stay_open)
-        workspace.moved_on.connect(self.toast.clear)
         self.resize(QSize(1360, 820).boundedTo(self.screen().availableSize() - QSize(0, 32)))
         geometry = workspace.settings.value("geometry")
         if isinstance(geometry, QByteArray):
@@ -90,7 +89,7 @@ class MainWindow(QMainWindow):
 
     def show_page(self, name: str) -> None:
         if self._stack.currentWidget() is not self.pages[name]:
-            self.toast.clear()
+            self.message.clear()
         if not self.nav[name].hasFocus():
             self.setFocus()
         self._stack.setCurrentWidget(self.pages[name])
@@ -178,7 +177,8 @@ class MainWindow(QMainWindow):
             self.workspace.message.emit("Stop the robot before you switch the theme.", Tone.WARNING)
             return
         name = "light" if theme.current().dark else "dark"
-        theme.apply(name)
+        with self._escape.lifted():
+            theme.apply(name)
         self.workspace.settings.setValue("theme", name)
 
     def _refresh(self) -> None:
@@ -194,7 +194,7 @@ class MainWindow(QMainWindow):
         self._closing = False
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
-        return move_focus(forwards, self.centralWidget() or self, self.toast)
+        return move_focus(forwards, self.centralWidget() or self)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if not self.workspace.task and any(url.isLocalFile() for url in event.mimeData().urls()):

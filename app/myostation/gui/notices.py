@@ -25,7 +25,6 @@ class Notices(QWidget):
         self.setLayout(layout)
         self._declined: set[Path] = set()
         self.recovery.dismiss_button.clicked.connect(self.offer_recovery)
-        workspace.message.connect(message.show_message)
         workspace.saved.connect(self._saved)
         workspace.unsaved.connect(self._unsaved)
         workspace.ticked.connect(self._refresh)

@@ -1,4 +1,4 @@
-"""The strips that appear along the window's lower edge: a replay's controls, and slow work."""
+"""The strips along the window's lower edge: a message, a replay's controls, and slow work."""
 
 from pathlib import Path
 
@@ -9,12 +9,27 @@ from myostation.devices.driver import Transport
 from myostation.gui.dialogs.import_choices import replay_choices
 from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import row
-from myostation.gui.widgets.basics import Button, label
+from myostation.gui.widgets.basics import Banner, Button, label
 from myostation.gui.workspace import Workspace
 from myostation.visit.visit import Visit
 
 _STEPS = 1000
 _SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+_TALLEST_MESSAGE_PX = 160
+
+
+class MessageStrip(Banner):
+    """Has room of its own, so it covers nothing.
+
+    It stays until the user moves on: leaving by itself, it would shift buttons under the pointer.
+    """
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.setStyleSheet('QFrame[role="banner"] { border-radius: 0; border-width: 1px 0 0 0; }')
+        self.setMaximumHeight(_TALLEST_MESSAGE_PX)
+        workspace.message.connect(self.show_message)
+        workspace.moved_on.connect(self.clear)
 
 
 class ReplayStrip(QFrame):
