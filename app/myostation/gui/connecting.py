@@ -15,7 +15,6 @@ from myostation.gui.dialogs.connect import ConnectDialog
 from myostation.gui.dialogs.files import choose_files
 from myostation.gui.dialogs.import_choices import replay_choices
 from myostation.gui.dialogs.import_preview import open_with_preview
-from myostation.gui.theme import Tone
 from myostation.gui.workspace import Workspace
 from myostation.simulation.plant import MODELS, body, variants
 
@@ -41,9 +40,7 @@ class Connector:
     def finish(self) -> None:
         """As the operator asks for it, which must not cut a trial or a calibration short."""
         workspace = self._workspace
-        if problem := workspace.finish_blocker():
-            workspace.message.emit(problem, Tone.WARNING)
-        else:
+        if not workspace.refuse(workspace.finish_blocker()):
             workspace.finish_visit()
 
     def _set_up(self, rig: Rig) -> None:
@@ -118,9 +115,9 @@ class Connector:
 
     def _when_free(self, act: Callable[[], object]) -> None:
         workspace = self._workspace
-        if problem := workspace.busy():
-            workspace.message.emit(problem, Tone.WARNING)
-        elif workspace.visit and workspace.visit.has_content:
+        if workspace.refuse(workspace.busy()):
+            return
+        if workspace.visit and workspace.visit.has_content:
             text = "A visit uses one rig. This one will be saved, and a new one begun."
             Question(
                 self._window,

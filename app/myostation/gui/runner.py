@@ -32,6 +32,12 @@ class Runner(QObject):
         except MyoStationError as error:
             self.report(error)
 
+    def refuse(self, problem: str) -> bool:
+        """Whether there is a problem. If so, the operator is told."""
+        if problem:
+            self.message.emit(problem, Tone.WARNING)
+        return bool(problem)
+
     def report(self, error: BaseException) -> None:
         if isinstance(error, MyoStationError):
             self.message.emit(str(error), Tone.WARNING)

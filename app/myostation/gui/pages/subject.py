@@ -36,7 +36,7 @@ def _describe_visit(path: Path) -> tuple[str, ...]:
 class SubjectPage(Page):
     def __init__(self, workspace: Workspace, connector: Connector) -> None:
         super().__init__(workspace)
-        self._adding = self._edited = False
+        self._adding = self._edited = self._unread = False
         self._paths: list[Path] = []
         self._described: dict[Path, tuple[str, ...]] = {}
         self.codes = QListWidget()
@@ -115,7 +115,8 @@ class SubjectPage(Page):
         self.onwards.setVisible(subject is not None)
 
     def refresh(self) -> None:
-        self._list_visits()
+        if self._unread:
+            self._list_visits()
         unchosen = "" if self.visits.selectedItems() else "Select a visit first."
         self.replay.set_blocker(unchosen)
         self.export.set_blocker(unchosen)
@@ -128,6 +129,7 @@ class SubjectPage(Page):
         for path in self._paths:
             if path not in self._described and time.monotonic() < until_s:
                 self._described[path] = _describe_visit(path)
+        self._unread = any(path not in self._described for path in self._paths)
         self.visits.set_rows(
             [self._described.get(p, ("", "", "", "", p.name)) for p in self._paths]
         )

@@ -11,7 +11,6 @@ from myostation.core.errors import InputError
 from myostation.gui.dialogs.import_choices import ImportChoices
 from myostation.gui.dialogs.import_preview import open_with_preview
 from myostation.gui.tasks import abandonable
-from myostation.gui.theme import Tone
 from myostation.gui.workspace import Workspace
 from myostation.storage.exports import session_at
 
@@ -23,17 +22,14 @@ def open_file(
     then: Callable[[Source, ImportChoices], object],
     known: ImportChoices | None = None,
 ) -> None:
-    if problem := workspace.busy():
-        workspace.message.emit(problem, Tone.WARNING)
-        return
-
     def read(choices: ImportChoices) -> None:
         def work() -> Source:
             return open_source(path) if session_at(path) else source_of(path, choices.read(path))
 
         workspace.run(f"Opening {path.name}", abandonable(work), lambda found: then(found, choices))
 
-    open_with_preview(parent, workspace, path, read, known)
+    if not workspace.refuse(workspace.busy()):
+        open_with_preview(parent, workspace, path, read, known)
 
 
 def open_as_one(
@@ -66,7 +62,5 @@ def open_as_one(
             raise InputError("Open one session at a time. Add others under Compare.")
         return source_of(first, whole.read(first))
 
-    if problem := workspace.busy():
-        workspace.message.emit(problem, Tone.WARNING)
-    else:
+    if not workspace.refuse(workspace.busy()):
         ask()
