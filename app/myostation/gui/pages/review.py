@@ -42,6 +42,7 @@ class ReviewPage(Page):
         self.browser.back.clicked.connect(lambda: self._stack.setCurrentWidget(self.summary))
         workspace.review_wanted.connect(self.open)
         workspace.saved.connect(self._remember)
+        workspace.changed.connect(self._follow_visit)
 
     def choose_file(self) -> None:
         def chosen(paths: list[Path]) -> None:
@@ -57,11 +58,7 @@ class ReviewPage(Page):
         open_file(self, self.workspace, path, self._show, known)
 
     def rebuild(self) -> None:
-        visit = self.workspace.visit
-        if visit is not self._visit:
-            self._visit = visit
-            self._stack.setCurrentWidget(self.summary if visit else self.browser)
-        if visit:
+        if visit := self.workspace.visit:
             self.summary.rebuild_for(visit)
 
     def refresh(self) -> None:
@@ -70,7 +67,7 @@ class ReviewPage(Page):
             saved, self._saved = self._saved, None
             self.browser.show_source(None)
             self.browser.empty.set("Opening the visit…", saved.name)
-            self.browser.opening.start(lambda _: open_source(saved), self._show, self._not_opened)
+            self.browser.opening.start(lambda _: open_source(saved), self._opened, self._not_opened)
         if visit and self.summary.isVisible():
             self.summary.refresh_for(visit)
         else:
@@ -82,8 +79,24 @@ class ReviewPage(Page):
             # More may be recorded before the operator is back.
             self._stack.setCurrentWidget(self.summary)
 
+    def _follow_visit(self) -> None:
+        """Even while hidden. What is left from before a visit would pass for it once it ends."""
+        visit = self.workspace.visit
+        if visit is not self._visit:
+            self._visit = visit
+            self._stack.setCurrentWidget(self.summary if visit else self.browser)
+            if visit:
+                self._saved = None
+                self.browser.show_source(None)
+
     def _remember(self, summary: SessionSummary) -> None:
-        self._saved = summary.path
+        self._saved = None if self.workspace.visit else summary.path
+
+    def _opened(self, source: Source) -> None:
+        """Nobody asked for it just now, so the tab that was chosen meanwhile stays."""
+        tab = self.browser.tabs.buttons[self.browser.tabs.value]
+        self._show(source)
+        tab.setChecked(True)
 
     def _not_opened(self, error: Exception) -> None:
         self.browser.show_source(None)
@@ -98,7 +111,7 @@ class ReviewPage(Page):
         self.browser.show_source(source, choices)
         if self._snapshots:
             self._snapshots.cleanup()
-        self._snapshots, self._saved, self._visit = snapshots, None, self.workspace.visit
+        self._snapshots, self._saved = snapshots, None
         self._stack.setCurrentWidget(self.browser)
         if not self.isVisible():
             self.workspace.page_wanted.emit("review")
