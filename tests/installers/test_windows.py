@@ -14,7 +14,7 @@ from myostation.core import log
 from myostation.core.errors import StorageError
 from myostation.devices.registry import split_source
 from myostation.storage import files
-from myostation.storage.formats import c3d
+from myostation.storage.formats import c3d_frames
 
 
 def busy_for(monkeypatch, refusals):
@@ -82,6 +82,6 @@ def test_a_c3d_file_is_opened_by_an_ascii_name(tmp_path, monkeypatch):
     names = []
     library = SimpleNamespace(c3d=lambda name: names.append(name) or ezc3d.c3d(name))
     monkeypatch.setitem(sys.modules, "ezc3d", library)
-    monkeypatch.setattr(c3d, "_WINDOWS", True)
-    assert c3d._load(path)["data"]["points"].shape[2] == 7
+    monkeypatch.setattr(c3d_frames, "_WINDOWS", True)
+    assert c3d_frames._load(path)["data"]["points"].shape[2] == 7
     assert len(names) == 1 and names[0].isascii()
