@@ -12,14 +12,17 @@ from typing import Any
 from myostation.core.errors import FormatError, MissingRateError
 from myostation.core.recording import Recording, Signal
 from myostation.storage.formats import limits
-from myostation.storage.formats.binary import clean, refusing_damage
+from myostation.storage.formats.binary import CUT_SHORT, clean, damaged, refusing_damage
 from myostation.storage.formats.delimited import from_table
 from myostation.storage.formats.table import parse_table
 from myostation.storage.formats.text import Text
+from myostation.storage.formats.xlsx_cut import LOST_TEXT, mended
 
 _MAX_ROWS = 1_048_576
 # Sheets of constant cells pack about 30 to 1, since each cell has its own address.
 _MAX_PACKING = 100
+# Without its format a clock time is a number of days, which makes 1 Hz look like 86400 Hz.
+_DAYS_FROM_HZ = 50_000.0
 _NUMBER = re.compile(r"-?\d[\d.e+-]*")
 
 
@@ -36,21 +39,24 @@ def matches(path: Path, head: bytes) -> bool:
 def read(path: Path, rate_hz: float | None) -> Recording:
     found: list[tuple[str, str, Recording]] = []
     refused: list[FormatError] = []
-    for sheet, lines in _sheets(path):
+    is_cut = not zipfile.is_zipfile(path)
+    for sheet, lines in _sheets(path, is_cut):
         for part, rows in _parts(lines):
             where = f"{path.name}, sheet '{sheet}',"
             try:
-                table = parse_table(Text(where, [*rows, ""]))
-                found.append((sheet, part, from_table(where, table, rate_hz)))
+                read_rows = _from_cut_rows if is_cut else _from_rows
+                found.append((sheet, part, read_rows(where, rows, rate_hz)))
             except FormatError as error:
                 refused.append(error)
     if not found:
         untimed = (error for error in refused if isinstance(error, MissingRateError))
+        if is_cut:
+            raise next(untimed, damaged(path.name, "xlsx"))
         empty = FormatError(f"{path.name} has only empty sheets. Choose a workbook with samples.")
         raise next(untimed, refused[0] if refused else empty)
     several = len({sheet for sheet, _, _ in found}) > 1
     signals: list[Signal] = []
-    notes = [f"A sheet is skipped: {error}" for error in refused]
+    notes = [CUT_SHORT] * is_cut + [f"A sheet is skipped: {error}" for error in refused]
     for sheet, part, recording in found:
         prefix = "".join(f"{word}:" for word in (sheet if several else "", part) if word)
         signals += (_prefixed(prefix, signal) for signal in recording.signals)
@@ -59,17 +65,47 @@ def read(path: Path, rate_hz: float | None) -> Recording:
     return Recording(path.name, "xlsx", tuple(signals), tuple(events), tuple(dict.fromkeys(notes)))
 
 
+def _from_rows(where: str, rows: list[str], rate_hz: float | None) -> Recording:
+    return from_table(where, parse_table(Text(where, [*rows, ""])), rate_hz)
+
+
+def _from_cut_rows(where: str, rows: list[str], rate_hz: float | None) -> Recording:
+    """Excel stores the cells' text and formats after the sheets, so a cut takes them first."""
+    unsafe = FormatError(f"{where} cannot be understood without the part that is cut off.")
+    lost = [index for index, row in enumerate(rows) if LOST_TEXT in row]
+    if not lost:
+        recording = _from_rows(where, rows, rate_hz)
+        if any(rate_hz != signal.rate_hz > _DAYS_FROM_HZ for signal in recording.signals):
+            raise unsafe
+        return recording
+    top, body = rows[: lost[-1] + 1], rows[lost[-1] + 1 :]
+    # Text among the numbers may have told tables apart.
+    if sum(map(bool, top)) > len(lost) or any(map(_NUMBER.fullmatch, top[-1].split("\t"))):
+        raise unsafe
+    if rate_hz is None and any(body):
+        raise MissingRateError(
+            f"{where} is cut short and has lost its headings, so no column is known to be time. "
+            "Copy it again, or give the rate with --rate HZ."
+        )
+    numbered = "".join(f"ch{column}\t" for column in range(1, top[-1].count("\t") + 1))
+    recording = _from_rows(where, [numbered, *body], rate_hz)
+    note = "Names and units are lost, so the columns are numbered. One of them may be time."
+    return replace(recording, warnings=(note, *recording.warnings))
+
+
 def _prefixed(prefix: str, signal: Signal) -> Signal:
     name = re.sub(r"^ch(?=\d+$)", "", signal.channel.name) if prefix else signal.channel.name
     return replace(signal, channel=replace(signal.channel, name=prefix + name))
 
 
-def _sheets(path: Path) -> Iterator[tuple[str, list[str]]]:
+def _sheets(path: Path, is_cut: bool) -> Iterator[tuple[str, list[str]]]:
     """Each sheet that is not empty, as lines with a tab after every cell."""
     import openpyxl
 
     # Given a name, the library would judge the file by its extension.
-    with path.open("rb") as file:
+    with refusing_damage(path, "xlsx"):
+        opened = mended(path, _MAX_PACKING) if is_cut else path.open("rb")
+    with opened as file:
         with refusing_damage(path, "xlsx"):
             unpacked = sum(entry.file_size for entry in zipfile.ZipFile(file).infolist())
             limits.check_file_size(path.name, unpacked)
