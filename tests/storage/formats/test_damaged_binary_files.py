@@ -35,6 +35,19 @@ def test_a_cut_file_gives_what_is_whole_and_says_so(path, kind):
         assert np.array_equal(signal.values, wanted[: len(signal.values)])
 
 
+def test_a_cut_through_the_index_of_an_hdf5_array_gives_no_filler(path):
+    samples = np.arange(1.0, 1501.0)
+    with h5py.File(files.mat73(path, {"fs": 100.0}), "r+") as file:
+        file.create_dataset("x", data=samples[None], chunks=(1, 10), compression="gzip")
+    raw = path.read_bytes()
+    last_node = raw.rindex(b"TREE")
+    for end in (last_node + 100, last_node + 600, len(raw) - 100):
+        path.write_bytes(raw[:end])
+        values = read_recording(path).signals[0].values
+        assert 1000 < len(values) < 1500
+        assert np.array_equal(values, samples[: len(values)])
+
+
 @pytest.mark.parametrize("kind", files.WRITERS)
 def test_a_file_cut_in_its_header_is_refused(path, kind):
     path.write_bytes(files.WRITERS[kind](path).read_bytes()[:200])

@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +18,10 @@ _ERRORS = (OSError, KeyError, RuntimeError, ValueError)
 
 
 class _Endless(io.FileIO):
-    """A file with zeros past its end. The library opens none that is shorter than it should be."""
+    """Claims any length, since the library opens no file that is shorter than it should be.
+
+    Reading past the real end fails: zeros there would pass for samples, or for an empty index.
+    """
 
     _LENGTH = 2**62
     _at = 0
@@ -32,8 +36,8 @@ class _Endless(io.FileIO):
     def readinto(self, buffer: Any, /) -> int:
         view = memoryview(buffer).cast("B")
         super().seek(self._at)
-        count = super().readinto(view) or 0
-        view[count:] = bytes(len(view) - count)
+        if super().readinto(view) != len(view):
+            raise OSError("the file ends here")
         self._at += len(view)
         return len(view)
 
@@ -84,9 +88,15 @@ class Source:
         length = dataset.shape[axis]
         if dataset.chunks:
             chunks: list[Any] = []
-            dataset.id.chunk_iter(chunks.append)
-            lost = [c.chunk_offset[axis] for c in chunks if c.byte_offset + c.size > self._size]
-            return min(lost, default=length if chunks else 0)
+            with self.skipping_what_is_cut():
+                dataset.id.chunk_iter(chunks.append)
+            # The library gives a fill value for a chunk that its index lacks.
+            there = (c for c in chunks if c.byte_offset + c.size <= self._size)
+            held = Counter(chunk.chunk_offset[axis] for chunk in there)
+            counts = [-(-size // n) for size, n in zip(dataset.shape, dataset.chunks, strict=True)]
+            across = math.prod(counts) // max(counts[axis], 1)
+            starts = range(0, length, dataset.chunks[axis])
+            return next((start for start in starts if held[start] < across), length)
         offset = dataset.id.get_offset()
         if offset is None or offset + dataset.nbytes <= self._size:
             return length
