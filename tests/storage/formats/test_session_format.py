@@ -40,6 +40,26 @@ def test_trials_are_joined_and_channels_stay_in_step(tmp_path):
     assert "3 trials were joined" in recording.warnings[0]
 
 
+def test_streams_that_start_and_end_apart_keep_their_timing_after_each_join(tmp_path):
+    """Each value is its sample's number, so sample 10 n of the EMG belongs with n of the joint."""
+    records = [VISIT]
+    for name, fast, slow in (("a", 3, 0), ("b", 207, 23), ("c", 411, 40), ("d", 600, 61)):
+        joint = Block("joint", slow, ramp(slow, 8, 1))
+        records += [trial(name), emg(fast, 104), joint, TrialEnded(101.0)]
+    recording = read(session(tmp_path, records), None)
+    biceps, elbow = recording.signal("biceps"), recording.signal("elbow")
+    assert [np.isfinite(s.values).sum() for s in (biceps, elbow)] == [4 * 104, 4 * 8]
+    both, fast, slow = np.intersect1d(biceps.values, 10 * elbow.values, return_indices=True)
+    assert len(both) == 29
+    assert biceps.times_s[fast] == pytest.approx(elbow.times_s[slow], abs=1e-9)
+
+
+def test_drift_from_rates_that_differ_between_trials_is_stated(tmp_path):
+    faster = trial("b", streams=(replace(EMG, rate_hz=1002.0),))
+    path = session(tmp_path, [VISIT, trial("a"), emg(0, 2000), faster, emg(0, 1002)])
+    assert "by up to 2 ms" in read(path, None).warnings[-1]
+
+
 def test_a_channel_that_changes_rate_is_kept_apart(tmp_path):
     faster = trial("b", streams=(replace(EMG, rate_hz=2000.0),))
     recording = read(session(tmp_path, [VISIT, trial("a"), emg(0, 100), faster, emg(0, 50)]), None)
