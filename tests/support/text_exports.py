@@ -107,6 +107,20 @@ EXPORTS = {
         [FAST, SLOW, OTHER],
         trigno_signals("", ""),
     ),
+    "discover 1.6 with times": discover(
+        "1.6.4",
+        "EMG left (11), , , , Right (12), , Gas mask  (5)\n"
+        "sensor mode: 45, , , , sensor mode: 40, , sensor mode: 0\n"
+        "EMG 1 Time Series (s), EMG 1 (mV), GYRO X Time Series (s), GYRO X (deg/s), "
+        "EMG 1 Time Series (s), EMG 1 (mV), Progress Time Series (s), Progress (%), "
+        "Humidity Time Series (s), Humidity ()\n"
+        ", 1259.2593 Hz, , 148.1481 Hz, , 1259.2593 Hz, , -1 Hz, , -1 Hz\n",
+        [
+            *(times(1259.2593), FAST, times(148.1481, 3), SLOW, times(1259.2593), OTHER),
+            *([], [], [4.25, 6.25, 8.25], SLOW),
+        ],
+        [*trigno_signals("mV", "deg/s"), ("Gas mask (5): Humidity", "", 0.5, SLOW)],
+    ),
     "discover 1.7": discover(
         "1.7.0",
         _SENSORS + "EMG 1 (mV), GYRO X (deg/s), EMG 1 (mV), Heart Rate (BPM)\n"
@@ -135,10 +149,10 @@ EXPORTS = {
         [("Soleus RT", "uV", 2000.3556, FAST)],
     ),
     "noraxon european": Export(
-        _NORAXON_KEYS.replace(",", ";")
-        + f'"record";"{PERSON}";"s";0.0000;1500.5;24;""\n\n'
-        + '"time";"Activity";"Marker";"Soleus (uV)";"Knee (deg)"\n'
-        + rows(";", times(1500.5, digits=4), ["Walk"], [], FAST, OTHER).replace(".", ","),
+        '"type";"begin_time";"frequency";"count";"exported with version";"last_name";"born"\n'
+        f'"record";"0,00000";"1500.5";"24";"4.2.1";"{PERSON}";""\n\n'
+        '"time";"Activity";"Marker";"Soleus (uV)";"Knee (deg)"\n'
+        + rows(";", times(1500.5, digits=5), ['"Walk"'], [], FAST, OTHER).replace(".", ","),
         ";",
         [("Soleus", "uV", 1500.5, FAST), ("Knee", "deg", 1500.5, OTHER)],
     ),

@@ -1,4 +1,5 @@
 import contextlib
+import json
 import re
 
 import numpy as np
@@ -7,7 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myostation.core.errors import FormatError, MissingRateError
-from tests.support.text_exports import EXPORTS, FAST, PERSON, SAVED_AGAIN, SLOW, discover, times
+from tests.support.text_exports import (
+    COUNTS,
+    EXPORTS,
+    FAST,
+    PERSON,
+    SAVED_AGAIN,
+    SLOW,
+    discover,
+    rows,
+    times,
+)
 
 
 def found(recording):
@@ -76,6 +87,17 @@ def test_a_trigno_channel_with_no_rate_keeps_its_own_times(read):
     assert (breath.channel.unit, breath.times_s.tolist()) == ("Cycle(s)", [0.5, 1.7, 2.0])
 
 
+def test_trigno_emg_above_zero_is_no_envelope_and_a_heart_sensor_is_no_muscle(read):
+    header = (
+        "A (1), EKG 2 (2), Analog 3 (3), \nsensor mode: 40, sensor mode: 40, sensor mode: 41, \n"
+    )
+    header += "EMG 1 (2148Hz), EMG 1 (2148Hz), Analog I (4444Hz), \n"
+    offset = [0.03 + 0.0001 * i**2 for i in range(24)]
+    signals = read(discover("1.4.2", header, [offset, FAST, offset], []).text).signals
+    assert [s.channel.kind for s in signals] == ["emg", "other", "other"]
+    assert [s.rate_hz for s in signals] == pytest.approx([29 / 0.0135] * 2 + [60 / 0.0135])
+
+
 def test_deleted_rows_show_in_the_times(read):
     lines = EXPORTS["vicon"].text.splitlines(keepends=True)
     recording = read("".join(lines[:9] + lines[13:]))
@@ -87,6 +109,13 @@ def test_a_rate_that_a_spreadsheet_spoilt_gives_way_to_the_times(read):
     recording = read(EXPORTS["bts"].text.replace("1000 Hz", "1000000"))
     assert recording.signals[0].rate_hz == 1000
     assert warns(recording, "do not fit the stated rate")
+
+
+def test_times_that_a_spreadsheet_cut_to_three_digits_leave_the_stated_rate(read):
+    text = "Label: EMG 1 Sampling frequency: 1.925926e+003 Unit: Volts\nX [s]\tEMG 1 [Volts]\n"
+    text += "".join(f"{i / 1925.926:.2E}\t{FAST[i % 24]:.2E}\n" for i in range(2500))
+    recording = read(text)
+    assert (recording.signals[0].rate_hz, recording.warnings) == (1925.926, ())
 
 
 def test_an_ambiguous_rate_is_asked_for(read):
@@ -116,6 +145,25 @@ def test_a_column_of_remarks_is_left_out(read):
 def test_a_leap_in_the_sample_counter_is_reported(read):
     lines = EXPORTS["openbci"].text.splitlines(keepends=True)
     assert warns(read("".join(lines[:9] + lines[13:])), "Samples were lost")
+
+
+def test_a_phone_beside_an_opensignals_device_gives_its_own_values(read):
+    def device(kind, label):
+        return {"device": kind, "sampling rate": 100, "column": ["nSeq", label], "label": [label]}
+
+    header = json.dumps({"00:0A": device("bitalino", "A1"), "phone": device("android", "Height")})
+    body = rows("\t", range(24), COUNTS, [str(i * 0.01) for i in range(24)], [12.5] * 24)
+    recording = read(f"# OpenSignals Text File Format\n# {header}\n# EndOfHeader\n{body}")
+    wanted = [("A1", "ADC counts", 100, COUNTS), ("Height", "", 100, [12.5] * 24)]
+    assert found(recording) == wanted
+    assert not warns(recording, "Samples were lost")
+
+
+def test_numbered_vicon_channels_take_their_kind_from_their_device(read):
+    text = "Devices\n1000\n,,Analog EMG - Voltage,Box - Voltage\nFrame,Sub Frame,1,2\n,,V,V\n"
+    offset = [value - 2 for value in FAST]
+    signals = read(text + rows(",", range(1, 25), [0] * 24, offset, offset)).signals
+    assert [(s.channel.name, s.channel.kind) for s in signals] == [("1", "emg"), ("2", "other")]
 
 
 def test_older_motion_files_may_lack_the_time_column_or_the_end_of_the_header(read):

@@ -36,6 +36,9 @@ _RATE = re.compile(rf"{NUMBER} ?hz", re.IGNORECASE)
 # Trigno sensors send a whole number of samples in each frame.
 _FRAME_S = 0.0135
 _MARKER_TIME = "time (s)"
+_RAW_EMG = re.compile(r"emg \w", re.IGNORECASE)
+_RAW_FROM_HZ = 900.0
+_HEART = re.compile(r"\be[ck]g\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,7 +142,13 @@ def _columns(
             continue
         else:
             timing = given_timing(file, given_hz, f"states no sample rate for '{name}'")
-        columns.append(Column(Channel(name, Kind.OTHER, unit), values, timing, kind_from=own))
+        if _RAW_EMG.fullmatch(own) and timing.rate_hz >= _RAW_FROM_HZ:
+            # A sensor's offset can keep resting EMG above zero, where it looks like an envelope.
+            # Version 1.4 calls the channel of a heart sensor EMG too.
+            kind = Kind.OTHER if _HEART.search(header.sensors[index]) else Kind.EMG
+            columns.append(Column(Channel(name, kind, unit), values, timing))
+        else:
+            columns.append(Column(Channel(name, Kind.OTHER, unit), values, timing, kind_from=own))
     return columns
 
 

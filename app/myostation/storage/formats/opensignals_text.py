@@ -107,7 +107,8 @@ def _device(entry: dict[str, Any]) -> _Device:
         [label or name for label, name in zip(labels, names[-count:], strict=True)],
         [*map(str, entry.get("sensor", [])), *[""] * count],
         [int(number or 0) for number in bits[-count:]],
-        bool(entry.get("convertedvalues")),
+        # A phone's own sensors give no counts.
+        bool(entry.get("convertedvalues")) or entry.get("device") == "android",
     )
 
 

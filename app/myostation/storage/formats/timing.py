@@ -79,6 +79,8 @@ def stated_timing(name: str, rate_hz: float, times_s: FloatArray) -> Timing:
     steps = np.diff(known)
     # Some programs print seven significant digits, so late times are coarser.
     slack = 0.5 / rate_hz + _rounding(known, steps) + 1e-6 * np.abs(known).max()
+    if (steps == 0).any():
+        slack += _scientific_rounding(known)
     span = (rows[-1] - rows[0]) / rate_hz
     jumps = np.abs(steps - np.diff(rows) / rate_hz).max() > slack
     if not jumps and abs(known[-1] - known[0] - span) <= slack + _RATES_AGREE_WITHIN * span:
@@ -98,6 +100,14 @@ def _rounding(times: FloatArray, steps: FloatArray) -> float:
             lost_rows = 0 < steps.min() < 1.5 * last_digit and np.median(steps) < 1.5 * last_digit
             return 0.0 if lost_rows else 1.001 * last_digit
     return 0.0
+
+
+def _scientific_rounding(times: FloatArray) -> float:
+    """The last digit of the latest time, if a spreadsheet has saved them all like `1.23E+01`."""
+    sizes = np.abs(times[times != 0])
+    last_digits = 10.0 ** (np.floor(np.log10(sizes)) - 2)
+    whole = np.allclose(sizes / last_digits, np.rint(sizes / last_digits), rtol=0, atol=1e-6)
+    return float(last_digits.max(initial=0)) if whole else 0.0
 
 
 def column_signal(

@@ -85,7 +85,7 @@ def counter_warnings(counter: FloatArray) -> tuple[str, ...]:
     """A device's sample counter wraps around, but leaps ahead only where samples were lost."""
     steps = np.diff(counter)
     ahead = steps[steps > 0]
-    if not len(ahead) or not (leaps := np.count_nonzero(ahead > np.median(ahead))):
+    if not len(ahead) or not (leaps := np.count_nonzero(ahead > 1.5 * np.median(ahead))):
         return ()
     return (f"Samples were lost, so later ones come early. Leaps in the sample counter: {leaps}.",)
 

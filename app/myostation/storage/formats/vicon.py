@@ -87,5 +87,7 @@ def _devices(
     for index in range(2, len(names)):
         name = names[index] or devices[index] or f"ch{index - 1}"
         channel = Channel(name, Kind.OTHER, units[index])
-        columns.append(Column(channel, table.values[:, index], timing, name, devices[index]))
+        # An analog device may only number its channels, and then its own name tells their kind.
+        kind_from = f"{devices[index]} {name}" if name.isdigit() else name
+        columns.append(Column(channel, table.values[:, index], timing, kind_from, devices[index]))
     return columns
