@@ -64,6 +64,11 @@ class Controller(ABC):
         return ()
 
     @classmethod
+    def pushed_joints(cls, context: Context, settings: Settings) -> dict[str, float]:
+        """The joints whose cuff or handle sensor it obeys, each with the strength in Nm."""
+        return {}
+
+    @classmethod
     def obstacle(cls, context: Context, settings: Settings) -> str:
         """Why these settings cannot serve on this rig, whatever is calibrated."""
         return ""

@@ -9,6 +9,7 @@ import numpy as np
 from myostation.calibration.context import Context
 from myostation.calibration.fuzzy import binding
 from myostation.calibration.fuzzy.network import Inputs, Network, Response
+from myostation.calibration.postures import strength_nm
 from myostation.control.controller import Controller, WearerState
 from myostation.control.dials import GLIDE_S
 from myostation.control.feedback import Lag
@@ -82,6 +83,19 @@ class FuzzyNeuro(Controller):
     @classmethod
     def needs(cls, context: Context, settings: Settings) -> tuple[str, ...]:
         return (binding.level_source(context),)
+
+    @classmethod
+    def pushed_joints(cls, context: Context, settings: Settings) -> dict[str, float]:
+        base = binding.rules_in_force(context)
+        driven = {joint.name for joint in binding.driven_joints(context, base)}
+        rules = (rule for rule in base.rules if rule.joint in driven)
+        read = {term.name for rule in rules for term in rule.terms if term.sensor}
+        otherwise_nm = float(settings.get("strength_nm", 0))
+        return {
+            joint.name: sum(strength_nm(context, joint.name, w, otherwise_nm) for w in (1, -1)) / 2
+            for joint in context.layout.joints
+            if joint.interaction and joint.name in read
+        }
 
     def adjust(self, settings: Settings) -> None:
         super().adjust(settings)

@@ -10,6 +10,7 @@ RANGE_TOLERANCE_DEG = 10.0
 IMPOSSIBLE_SPEED_DEG_PER_S = 1000.0
 PERSISTENCE_S = 0.04
 """A doubt must last this long, and more than two samples, so that one stray reading passes."""
+_NO_SPAN = (math.inf, -math.inf)
 
 
 class Doubt:
@@ -57,6 +58,73 @@ class Frozen:
     @property
     def lasting(self) -> bool:
         return self._since_s >= self.AFTER_S
+
+
+class FrozenPush:
+    """Tells when a cuff or handle sensor gives one reading that the robot's own work disproves.
+
+    One reading proves nothing: a quiet converter repeats it through any steady hold or steady
+    drag. But while the joint moves, neither a lock nor static friction can take up a change of
+    the motor's torque, so some of that change must reach the limb, through this sensor.
+    """
+
+    AFTER_S = 0.25
+    TRAVEL_DEG = 3.0
+    _MOVING_DEG_PER_S = 5.0
+    _UNLOADED_SHARE = 0.01
+    """Of the wearer's strength. An empty cuff may read this little, and it asks for no help."""
+    _SWING_SHARE = 0.005
+    _SWING_STEPS = 10
+    """The command must change by that share of strength, and this many of the sensor's steps."""
+    _HOLDS = 8
+    """A slow sensor may give a few equal samples by chance, but not this many."""
+    _LONGEST_HOLD_S = 0.5
+
+    def __init__(self) -> None:
+        self.lasting = False
+        """It stays true until the reading changes, so that the robot cannot be armed again."""
+        self._reading_nm, self._since_s = math.nan, 0.0
+        self._step_nm = math.inf
+        self._usual_hold_s = self._LONGEST_HOLD_S
+        self._angles_deg = self._sent_nm = _NO_SPAN
+
+    def update(self, joint: JointState, sent_nm: float, strength_nm: float, dt_s: float) -> None:
+        """`sent_nm` is NaN while the motor is off."""
+        self._since_s += dt_s
+        if joint.interaction_nm != self._reading_nm:
+            self._take(joint.interaction_nm)
+        elif math.isnan(sent_nm):
+            self._angles_deg = self._sent_nm = _NO_SPAN
+        elif abs(self._reading_nm) > self._UNLOADED_SHARE * strength_nm:
+            self._angles_deg = _widened(self._angles_deg, joint.angle_deg)
+            if abs(joint.velocity_deg_per_s) > self._MOVING_DEG_PER_S:
+                self._sent_nm = _widened(self._sent_nm, sent_nm)
+            self.lasting = self.lasting or self._disproved(strength_nm)
+
+    def _take(self, reading_nm: float) -> None:
+        """Each change shows how fine the sensor is, and how often it speaks."""
+        if (change_nm := abs(reading_nm - self._reading_nm)) > 0:
+            self._step_nm = min(self._step_nm, change_nm)
+            held_s = min(self._since_s, self._LONGEST_HOLD_S)
+            self._usual_hold_s += 0.1 * (held_s - self._usual_hold_s)
+        self._reading_nm, self._since_s, self.lasting = reading_nm, 0.0, False
+        self._angles_deg = self._sent_nm = _NO_SPAN
+
+    def _disproved(self, strength_nm: float) -> bool:
+        unseen_nm = self._SWING_STEPS * self._step_nm if math.isfinite(self._step_nm) else 0.0
+        return (
+            self._since_s >= max(self.AFTER_S, self._HOLDS * self._usual_hold_s)
+            and _width(self._angles_deg) > self.TRAVEL_DEG
+            and _width(self._sent_nm) > max(self._SWING_SHARE * strength_nm, unseen_nm)
+        )
+
+
+def _widened(span: tuple[float, float], value: float) -> tuple[float, float]:
+    return min(span[0], value), max(span[1], value)
+
+
+def _width(span: tuple[float, float]) -> float:
+    return span[1] - span[0]
 
 
 def implausibility(name: str, joint: JointState, limits: Limits) -> str:

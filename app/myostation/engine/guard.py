@@ -5,7 +5,7 @@ import math
 from myostation.calibration.context import Context
 from myostation.control.controller import Controller
 from myostation.control.readiness import Check, calibration_checks, joint_outputs, rig_check
-from myostation.control.sensors import Frozen, implausibility
+from myostation.control.sensors import Frozen, FrozenPush, implausibility
 from myostation.core.options import Settings
 from myostation.core.outputs import Mode
 from myostation.engine.links import Links
@@ -31,6 +31,9 @@ class Guard:
         sensed = controller.sensed_joints(context, settings) if subject else ()
         self._by_torque = controller.mode is Mode.TORQUE
         self._sensed = {j: (subject.limits_for(j), Frozen()) for j in sensed if subject}
+        pushed = controller.pushed_joints(context, settings) if subject else {}
+        self._pushed = {joint: (strength_nm, FrozenPush()) for joint, strength_nm in pushed.items()}
+        self._layout = context.layout
         calibrations = calibration_checks(controller, context, settings)
         self.calibrated = all(check.passed for check in calibrations)
         watchdog = links.watchdog_problem([output.name for output in self.outputs.values()])
@@ -53,6 +56,8 @@ class Guard:
         """Keep its suspicions, so that turning a knob does not excuse a sensor."""
         for joint in self._sensed.keys() & earlier._sensed.keys():
             self._sensed[joint] = self._sensed[joint][0], earlier._sensed[joint][1]
+        for joint in self._pushed.keys() & earlier._pushed.keys():
+            self._pushed[joint] = self._pushed[joint][0], earlier._pushed[joint][1]
         return self
 
     def watch(self, live: bool, dt_s: float) -> None:
@@ -64,6 +69,9 @@ class Guard:
                 frozen.update(reading_nm, wearer.sent.get(joint, 0.0), limits, dt_s)
             else:
                 frozen.update_valves(reading_nm, wearer.sent.get(joint, 0.0), dt_s)
+        for joint, (strength_nm, push) in self._pushed.items():
+            sent_nm = wearer.sent.get(joint, 0.0) if live else math.nan
+            push.update(wearer.joints[joint], sent_nm, strength_nm, dt_s)
 
     def hazard(self) -> str:
         return self._links.hazard() or self._electrode_problem() or self._sensor_problem()
@@ -103,4 +111,15 @@ class Guard:
             if frozen.lasting:
                 drive = "motor" if self._by_torque else "valves"
                 return f"The {joint} torque sensor does not follow the {drive}. Check the sensor."
+        return self._push_problem()
+
+    def _push_problem(self) -> str:
+        for joint, (_, push) in self._pushed.items():
+            if joint not in self.limits and (problem := self._pipeline.broken_sensor(joint)):
+                return problem
+            if push.lasting:
+                return (
+                    f"{self._layout.joint(joint).interaction} is frozen: it kept one reading while "
+                    f"the robot moved the {joint}. Check the sensor and its cable."
+                )
         return ""
