@@ -1,4 +1,4 @@
-"""SIGKILL at seeded random moments of recording, a wizard, saving and export, and then recovery.
+"""SIGKILL at seeded random moments of recording, wizards, saving and export, and then recovery.
 
 The window, the engine or both are killed. The device is emulated on a pty.
 """
@@ -26,17 +26,30 @@ from myostation.storage.formats import read_recording
 from myostation.storage.session import finish_session, read_session
 from myostation.storage.subjects import SubjectStore
 from tests.support import doomed_window
-from tests.support.doomed_window import BULK, CHANNELS, PLANT, export_into
+from tests.support.doomed_window import BULK, CHANNELS, DRIVE, PLANT, export_into
 from tests.support.processes import RATE_HZ, eventually, family_of, shared_memory_of
 from tests.support.pty_device import PtyDevice
 from tests.support.visits import SUBJECT
 
 MOST_LOST_S = 0.25
-WITHIN_S = {"recording": 1.0, "wizard": 3.5, "saving": 0.4, "export": 0.5}
-"""The kill comes at most this long after the stage begins."""
+WATCHDOG_S = 0.1
+WITHIN_S = {
+    "recording": 1.0,
+    "wizard": 3.5,
+    "powered": DRIVE.total_s - DRIVE.ease_s / 2,
+    "saving": 0.4,
+    "export": 0.5,
+}
+"""The kill comes at most this long after the stage begins. `powered` is a wizard's driven step."""
 ENGINE_ENDS_S = 0.05
 """Saving begins by closing the engine, which so can be killed only at the start."""
-CASES = list(itertools.product(("window", "engine", "both"), WITHIN_S))
+VICTIMS = ("window", "engine", "both")
+CASES = [
+    (victims, stage)
+    for wizard in ("wizard", "powered")
+    for victims in VICTIMS
+    for stage in ("recording", wizard, "saving", "export")
+]
 
 
 class Round:
@@ -65,6 +78,8 @@ class Round:
         memory = shared_memory_of(self.window)
         while not self.told("begun"):
             assert self._pipe.poll(60), "The stage never began."
+        powered = self.job.stage == "powered"
+        assert not powered or eventually(lambda: self.device.state().torque_nm), "Nothing drives."
         time.sleep(after_s)
         self.assisting = self.device.state().enabled
         pids = {"window": [self.window], "engine": [engine], "both": [engine, self.window]}[victims]
@@ -72,14 +87,30 @@ class Round:
         for pid in (pid for pid in pids if pid in living):
             with contextlib.suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGKILL)
+        signalled_s = time.perf_counter()
         self.sent = self.device.state().samples_sent["emg"]
         assert eventually(lambda: not self.device.state().enabled), "The device is still enabled."
         state = self.device.state()
         assert state.torque_nm == 0
-        self.safe_after_s = state.safe_since_s - self.killed_s if self.assisting else 0.0
+        self.safety = self._safety(state, signalled_s) if self.assisting else None
         assert eventually(lambda: not family_of(self.window), 30), "A process is left."
         assert not any(name.exists() for name in memory), "Shared memory is left."
+        if powered and not self.assisting:
+            print("The robot had stopped:", *self.told("interrupted", self.killed_s))
+            return False
         return any(pid in living for pid in pids) and not self.told("finished", self.killed_s)
+
+    def _safety(self, state, signalled_s):
+        """How long the device took to be safe, and how much of that was this script's or the
+        emulator's wait for a core. Real firmware has its own processor."""
+        fed_s = next(t for t, _ in reversed(self.device.commands()) if t < state.safe_since_s)
+        return SimpleNamespace(
+            after_s=state.safe_since_s - self.killed_s,
+            by_watchdog=state.tripped,
+            signalling_s=signalled_s - self.killed_s,
+            last_command_s=fed_s - self.killed_s,
+            emulator_late_s=state.safe_since_s - fed_s - WATCHDOG_S if state.tripped else 0.0,
+        )
 
     def recover(self):
         store = SubjectStore(self.job.home)
@@ -151,23 +182,32 @@ def play(device, folder, victims, stage, chance):
     finally:
         shutil.rmtree(job.home, ignore_errors=True)
     return SimpleNamespace(
-        in_time=in_time,
-        lost_s=lost_s,
-        safe_after_s=game.safe_after_s,
-        assisting=game.assisting,
-        accepted=game.accepted,
+        victims=victims, in_time=in_time, lost_s=lost_s, safety=game.safety, accepted=game.accepted
     )
 
 
-def series(seed, kills):
-    """Each round as (stage, outcome or None). A kill after its victim's end does not count."""
+def safety_text(safety):
+    cause = "the watchdog" if safety.by_watchdog else "the engine"
+    return (
+        f"safe after {1000 * safety.after_s:.0f} ms by {cause} "
+        f"(signalling took {1000 * safety.signalling_s:.0f}, "
+        f"last command at {1000 * safety.last_command_s:.0f}, "
+        f"emulator late by {1000 * safety.emulator_late_s:.0f})"
+    )
+
+
+def series(seed, kills, cases):
+    """Each round as (stage, outcome or None). A kill after its victim's end does not count, nor
+    one in a powered step that has already stopped."""
     rounds, chance = [], random.Random(seed)
-    with tempfile.TemporaryDirectory() as folder, PtyDevice(CHANNELS, RATE_HZ) as device:
+    device = PtyDevice(CHANNELS, RATE_HZ, watchdog_s=WATCHDOG_S)
+    with tempfile.TemporaryDirectory() as folder, device:
         while len(rounds) < kills:
-            victims, stage = CASES[len(rounds) % len(CASES)]
+            victims, stage = cases[len(rounds) % len(cases)]
             try:
                 outcome = play(device, Path(folder), victims, stage, chance)
                 verdict = f"{1000 * outcome.lost_s:.0f} ms lost" if outcome.in_time else "too late"
+                verdict += f", {safety_text(outcome.safety)}" if outcome.safety else ""
             except Exception:
                 outcome, verdict = None, f"FAILED\n{traceback.format_exc()}"
             print(f"{seed}/{len(rounds)}: {victims}, {stage}: {verdict}", flush=True)
@@ -181,19 +221,28 @@ def main():
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1, help="series that run side by side")
+    # An export needs the session of an earlier round.
+    alone = [stage for stage in WITHIN_S if stage != "export"]
+    parser.add_argument("--stage", choices=alone, help="only this stage")
     args = parser.parse_args()
+    cases = [(victims, args.stage) for victims in VICTIMS] if args.stage else CASES
     jobs = range(args.jobs)
     shares = [len(range(job, args.kills, args.jobs)) for job in jobs]
     with ProcessPoolExecutor(args.jobs, multiprocessing.get_context("fork")) as pool:
-        rounds = list(itertools.chain(*pool.map(series, [args.seed + j for j in jobs], shares)))
+        played = pool.map(series, [args.seed + j for j in jobs], shares, itertools.repeat(cases))
+        rounds = list(itertools.chain(*played))
     for stage in WITHIN_S:
         if own := [outcome for name, outcome in rounds if name == stage and outcome]:
+            live = [outcome for outcome in own if outcome.safety]
             print(
-                f"{stage}: {len(own)} recovered, {sum(o.assisting for o in own)} while assisting, "
+                f"{stage}: {len(own)} recovered, {len(live)} with the robot on, "
                 f"{sum(o.accepted for o in own)} calibrations kept; at worst "
-                f"{1000 * max(o.lost_s for o in own):.0f} ms lost, "
-                f"safe after {1000 * max(o.safe_after_s for o in own):.0f} ms"
+                f"{1000 * max(o.lost_s for o in own):.0f} ms lost"
             )
+            for victims in VICTIMS:
+                if times := [o.safety for o in live if o.victims == victims]:
+                    slowest = max(times, key=lambda safety: safety.after_s)
+                    print(f"  {victims}: at worst {safety_text(slowest)}")
     failures = sum(outcome is None for _, outcome in rounds)
     print(f"{failures} of {len(rounds)} failed. Load average {os.getloadavg()[1]:.1f}")
     raise SystemExit(failures > 0)

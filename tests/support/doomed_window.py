@@ -17,16 +17,21 @@ import numpy as np
 from PySide6.QtCore import QLoggingCategory
 from PySide6.QtWidgets import QApplication
 
+from myostation.calibration.drive import Drive, JointDrive
+from myostation.calibration.limb.protocols import RobotDynamics
 from myostation.calibration.rest import RestBaseline
+from myostation.control.states import State
 from myostation.core import scipy
+from myostation.core.cue import Profile
 from myostation.core.recording import Recording, Signal
 from myostation.engine import process
 from myostation.engine.messages import ImportTrial
+from myostation.gui.dialogs.arm import ArmDialog
 from myostation.gui.main_window import MainWindow
 from myostation.gui.workspace import Workspace
 from myostation.storage.exports import FORMATS, BidsFields, export
 from tests.support.armed_window import run_for, run_until, start_assisting
-from tests.support.bench_plant import BenchPlant
+from tests.support.bench_plant import ANGLE_DEG, BenchPlant
 from tests.support.bench_rig import bench_rig
 from tests.support.processes import RATE_HZ
 
@@ -35,6 +40,9 @@ BULK = "Bulk"
 BULK_ROWS = 30 * RATE_HZ
 """An imported trial, which gives saving something to do."""
 PLANT = BenchPlant(CHANNELS, RATE_HZ)
+_PATH_DEG = Profile((0.0, 0.75, 1.5), (ANGLE_DEG + 5, ANGLE_DEG + 10, ANGLE_DEG + 5))
+DRIVE = Drive({"elbow": JointDrive(_PATH_DEG, 0.1, 0.01)}, 1.5, 1.0)
+"""The bench's joint never moves, so a wider path would end in a fault."""
 
 
 def export_into(folder, source, key, progress=None):
@@ -48,6 +56,12 @@ def export_into(folder, source, key, progress=None):
 class _HurriedRest(RestBaseline):
     def steps(self):
         return tuple(replace(step, countdown_s=0.2) for step in super().steps())
+
+
+class _HurriedRobot(RobotDynamics):
+    def steps(self):
+        hurried = {"countdown_s": 0.2, "drive": DRIVE, "duration_s": DRIVE.duration_s}
+        return tuple(replace(step, **hurried) for step in super().steps())
 
 
 def _forked_engine(rig):
@@ -125,6 +139,24 @@ class _Doomed:
                 frame.accept.click()
                 for calibration in self.visit.accepted[count:]:
                     self.tell("accepted", calibration)
+
+    def powered(self, _):
+        self._stop_recording()
+        frame = self.window.pages["calibrate"].wizard
+        self.workspace.wizard_wanted.emit(_HurriedRobot(self.visit.context, ""), None)
+        frame.go.click()
+        self._until(lambda: frame.proceed.isVisible() and frame.proceed.isEnabled())
+        frame.proceed.click()
+        dialog = self.window.findChild(ArmDialog)
+        dialog.confirm.click()
+        dialog.ok.click()
+        wizard = self.workspace.wizard
+        self._until(lambda: wizard.interruption or self.visit.status.state is State.ACTIVE)
+        assert not wizard.interruption, wizard.interruption
+        self.tell("begun")
+        self._until(lambda: wizard.interruption)
+        self.tell("interrupted", wizard.interruption)
+        self._until(lambda: False)
 
     def saving(self, _):
         self._stop_recording()
