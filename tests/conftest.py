@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support import lsl_isolation
 
+pytest_plugins = ["tests.support.pauses"]
 lsl_isolation.guard()
 
 if sys.platform == "linux" and not os.environ.get("DISPLAY"):
