@@ -49,7 +49,7 @@ def timing_from_column(name: str, times: FloatArray, unit_s: float) -> Timing:
     step = span / len(steps)
     rate_hz = float(f"{1 / (step * unit_s):.10g}")
     start_s = float(times[0] * unit_s) if abs(times[0] * unit_s) < _EPOCH_S else 0.0
-    stray = float(np.abs(times - times[0] - step * np.arange(len(times))).max())
+    stray = _stray(times, step)
     rounding = _rounding(times, steps)
     if stray <= max(_EVEN_WITHIN_STEPS * step, rounding):
         whole = round(rate_hz)
@@ -88,6 +88,14 @@ def stated_timing(name: str, rate_hz: float, times_s: FloatArray) -> Timing:
     timing = timing_from_column(name, times_s[: rows[-1] + 1], 1.0)
     note = f"The times do not fit the stated rate, {rate_hz:g} Hz, and are used in its place."
     return replace(timing, warnings=(note, *timing.warnings))
+
+
+def _stray(times: FloatArray, step: float) -> float:
+    """The furthest that a time lies from even steps. Done in place, as the column may be long."""
+    errors = np.arange(len(times), dtype=np.float64)
+    errors *= step
+    errors -= times - times[0]
+    return float(np.abs(errors, out=errors).max())
 
 
 def _rounding(times: FloatArray, steps: FloatArray) -> float:
