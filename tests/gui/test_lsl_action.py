@@ -15,3 +15,4 @@ def test_the_menus_tick_shows_whether_the_engine_sends(user, monkeypatch):
         action.trigger()
         user.settle()
         assert action.isChecked() == user.visit.status.lsl_out == wanted
+        assert user.message.startswith("Sending" if wanted else "No longer")

@@ -6,6 +6,11 @@ from PySide6.QtGui import QAction
 from myostation.gui.theme import Tone
 from myostation.gui.workspace import Workspace
 
+_NEWS = {
+    True: "Sending envelopes, commands and markers to Lab Streaming Layer, as 'MyoStation'.",
+    False: "No longer sending to Lab Streaming Layer.",
+}
+
 
 class LslAction(QAction):
     """Its tick shows what the engine does. Each visit begins with it off."""
@@ -22,6 +27,7 @@ class LslAction(QAction):
         if visit := self._workspace.visit:
             with self._workspace.attempt():
                 visit.set_lsl_out(on)
+                self._workspace.message.emit(_NEWS[on], Tone.GOOD)
             self.setChecked(visit.status.lsl_out)
 
     def _refresh(self) -> None:
