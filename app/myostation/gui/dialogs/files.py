@@ -3,12 +3,29 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QSplitter, QToolButton, QTreeView, QWidget
 
 from myostation.gui.widgets.basics import Tone
 from myostation.gui.workspace import Workspace
+
+_ARROWS = {"backButton": "←", "forwardButton": "→", "toParentButton": "↑"}
+
+
+def _mend(dialog: QFileDialog) -> None:
+    """Qt's stand-in for a system's dialog is cramped, and its arrows are black in any theme."""
+    splitter, files = dialog.findChild(QSplitter), dialog.findChild(QTreeView, "treeView")
+    if not (splitter and files):
+        return
+    dialog.resize(QSize(900, 560).boundedTo(dialog.screen().availableSize()))
+    splitter.setSizes([150, 750])
+    for place, width_px in enumerate((290, 100, 140, 160)):
+        files.setColumnWidth(place, width_px)
+    for name, arrow in _ARROWS.items():
+        if button := dialog.findChild(QToolButton, name):
+            button.setText(arrow)
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
 
 
 def _open(
@@ -29,6 +46,7 @@ def _open(
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.accepted.connect(selected)
     dialog.open()
+    _mend(dialog)
 
 
 def last_folder(workspace: Workspace) -> str:
