@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSizePolicy, QWidget
 
 from myostation.core.options import Number, Option, Settings
@@ -13,6 +13,7 @@ from myostation.core.outputs import Mode
 from myostation.core.subject import Limits
 from myostation.gui.layouts import column, form, row
 from myostation.gui.widgets.basics import label, plain_tip
+from myostation.gui.widgets.controls import ENTER_KEYS
 
 _NARROW_FIELD_PX = 140
 
@@ -84,6 +85,16 @@ class ChoiceBox(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+class MenuBox(ChoiceBox):
+    """Each choice is an act, so a key opens the list and does not choose unseen."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (*ENTER_KEYS, Qt.Key.Key_Down, Qt.Key.Key_Space):
+            self.showPopup()
+        else:
+            event.ignore()
 
 
 class OptionsForm(QWidget):

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from myostation.gui.widgets.controls import label
 
-_FIELD_PX = 32
+FIELD_PX = 32
 
 Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 """A widget or layout, perhaps with its stretch. None is a spring."""
@@ -51,7 +51,7 @@ class Form(QFormLayout):
     def add(self, title: str, field: QWidget, *beside: Item) -> None:
         """One line. The title also names the field to a screen reader, unless it has a name."""
         caption = label(title)
-        caption.setMinimumHeight(_FIELD_PX)  # Else Qt sets it above the field's text.
+        caption.setMinimumHeight(FIELD_PX)  # Else Qt sets it above the field's text.
         field.setAccessibleName(field.accessibleName() or title)
         if beside:
             self.addRow(caption, row((field, 1), *beside, spacing=6))

@@ -127,7 +127,7 @@ class BatchDialog(Dialog):
 
 class LeftOutDialog(Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace, batch: Batch) -> None:
-        super().__init__(parent, workspace, "Some files were left out", "Show the table")
+        super().__init__(parent, workspace, "Some files were left out", "Show in folder")
         self._path = batch.path
         self.files = QPlainTextEdit(readOnly=True)
         self.files.setAccessibleName("Files that were left out")
@@ -135,6 +135,7 @@ class LeftOutDialog(Dialog):
         self.cancel.setText("Close")
         self.body.addWidget(label(batch.summary, wrap=True))
         self.body.addWidget(self.files)
+        self.setMinimumWidth(640)
 
     def apply(self) -> None:
         show_in_folder(self._path)

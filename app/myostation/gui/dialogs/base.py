@@ -3,7 +3,8 @@
 import contextlib
 from collections.abc import Callable, Iterator
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QWidget
 
 from myostation.core.errors import MyoStationError
@@ -11,6 +12,7 @@ from myostation.gui.layouts import column, row
 from myostation.gui.tab_order import move_focus, tab_stops
 from myostation.gui.top_bar import StopButton
 from myostation.gui.widgets.basics import Banner, Button, Tone, label
+from myostation.gui.widgets.controls import ENTER_KEYS
 from myostation.gui.workspace import Workspace
 
 _TITLE_BAR = QSize(0, 40)
@@ -39,6 +41,7 @@ class Dialog(QDialog):
         self.stop.setVisible(workspace.is_live or workspace.calibrating)
         self.ok.clicked.connect(self.accept)
         self.cancel.clicked.connect(self.reject)
+        self.ok.blocker_left.connect(self._unsay)
 
     def setVisible(self, visible: bool) -> None:
         if visible:
@@ -49,8 +52,33 @@ class Dialog(QDialog):
                 next(fields, self.ok).setFocus()
         super().setVisible(visible)
 
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() in (QEvent.Type.Show, QEvent.Type.LayoutRequest):
+            self._make_room()
+        return handled
+
+    def _make_room(self) -> None:
+        """Qt gives a window two thirds of the screen at most, and each wrapped text one line."""
+        if layout := self.layout():
+            room_px = (self.screen().availableSize() - _TITLE_BAR).height()
+            needed_px = min(layout.minimumHeightForWidth(self.width()), room_px)
+            if needed_px > self.height():
+                self.resize(self.width(), needed_px)
+
     def focusNextPrevChild(self, forwards: bool) -> bool:
         return move_focus(forwards, self)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Without a mouse, nobody sees the tip that says why the button is off."""
+        if event.key() in ENTER_KEYS and self.ok.blocker:
+            self.problem.show_message(self.ok.blocker, Tone.ACCENT)
+        else:
+            super().keyPressEvent(event)
+
+    def _unsay(self, blocker: str) -> None:
+        if blocker == self.problem.text():
+            self.problem.clear()
 
     @contextlib.contextmanager
     def attempt(self) -> Iterator[None]:

@@ -79,6 +79,7 @@ class ConnectDialog(Dialog):
         for page in (known, holder(serial), holder(replay)):
             stack.addWidget(page)
         self.way.changed.connect(lambda way: stack.setCurrentIndex(list(ways).index(way)))
+        self.way.changed.connect(self.problem.clear)
         self.body.addWidget(self.way)
         self.body.addWidget(stack, 1)
         self.resize(680, 520)

@@ -1,5 +1,7 @@
 """The searchable guide to electrode sites and MVC tests."""
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from myostation.biomechanics.muscles import MOTIONS, Muscle, find_muscle, guide
@@ -10,6 +12,7 @@ from myostation.gui.muscle_guide.editor import MuscleEditor
 from myostation.gui.muscle_guide.site import SiteDrawing
 from myostation.gui.widgets.basics import Banner, Button, Tone, label
 from myostation.gui.widgets.body import ARM, LEG
+from myostation.gui.widgets.controls import ENTER_KEYS
 from myostation.gui.widgets.limb import PostureDrawing
 from myostation.gui.workspace import Workspace
 from myostation.storage.muscles import MuscleStore
@@ -66,6 +69,13 @@ class MuscleGuideDialog(Dialog):
     def muscle(self) -> Muscle | None:
         index = self.listing.currentRow()
         return self._shown[index] if 0 <= index < len(self._shown) else None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter after a search leads to what was found. It would close the guide."""
+        if self.focusWidget() is self.search and event.key() in (*ENTER_KEYS, Qt.Key.Key_Down):
+            self.listing.setFocus()
+        else:
+            super().keyPressEvent(event)
 
     def apply(self) -> None:
         """Each change was stored when it was made."""

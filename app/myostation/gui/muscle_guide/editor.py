@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from myostation.biomechanics.muscles import BODIES, MOTIONS, Muscle, views
+from myostation.core.errors import InputError
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.forms import ChoiceBox, NumberBox
 from myostation.gui.layouts import column, form, row
@@ -82,6 +83,8 @@ class MuscleEditor(Dialog):
         self.drawing.set_muscle(self._drawn())
 
     def apply(self) -> None:
+        if not self.name.text().strip():
+            raise InputError("Give the muscle a name.")
         texts = {key: field.text().strip() for key, field in self.texts.items()}
         entered = {
             "name": self.name.text().strip(),

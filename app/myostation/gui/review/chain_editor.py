@@ -9,7 +9,7 @@ from myostation.analysis.review.source import Trial
 from myostation.core.errors import MyoStationError
 from myostation.gui.dialogs.base import Dialog
 from myostation.gui.forms import ChoiceBox, NumberBox
-from myostation.gui.layouts import column, form, row
+from myostation.gui.layouts import FIELD_PX, column, form, row
 from myostation.gui.review.background import Latest
 from myostation.gui.review.selection import Selection
 from myostation.gui.widgets.basics import Button, Segmented, label
@@ -64,6 +64,8 @@ class ChainDialog(Dialog):
             field.valueChanged.connect(self._preview)
         fields = form()
         edges = row((self.low, 1), label("to"), (self.high, 1), label("order"), self.band_order)
+        for box in (self.band, self.notch):
+            box.setMinimumHeight(FIELD_PX)
         fields.addRow(self.band, edges)
         fields.addRow(self.notch, row((self.mains, 1), label("harmonics"), self.harmonics))
         fields.add("Detector", self.detector)

@@ -16,7 +16,7 @@ from myostation.devices.rig import DeviceSpec, Rig
 from myostation.devices.rig_file import builtin_rigs, delete_rig, save_rig, saved_rigs
 from myostation.devices.wiring import wire, without_absent
 from myostation.gui.dialogs.base import Dialog
-from myostation.gui.forms import ChoiceBox
+from myostation.gui.forms import MenuBox
 from myostation.gui.layouts import column, holder, row
 from myostation.gui.rig_editor.device_page import DevicePage
 from myostation.gui.tasks import Cancelled, Progress
@@ -50,7 +50,7 @@ class RigEditor(Dialog):
         self.name = QLineEdit(rig.name, placeholderText="Such as Knee lab", maxLength=60)
         self.name.setAccessibleName("Name of the rig")
         self.devices = TextTable(("Devices",))
-        self.add = ChoiceBox({None: "Add a device…"} | {k: f.title for k, f in self._forms.items()})
+        self.add = MenuBox({None: "Add a device…"} | {k: f.title for k, f in self._forms.items()})
         self.add.setAccessibleName("Add a device")
         self.remove, self.test = Button("Remove"), Button("Test connection")
         self.test.setToolTip("Connect and wait for samples. No output is switched on.")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from myostation.core.channels import FloatArray, Kind
@@ -14,6 +15,7 @@ from myostation.gui.forms import ChoiceBox
 from myostation.gui.layouts import form
 from myostation.gui.rig_editor.fields import ExactBox
 from myostation.gui.widgets.basics import Button, Tone, label
+from myostation.gui.widgets.controls import ENTER_KEYS
 from myostation.gui.workspace import Workspace
 from myostation.visit.readings import recent_raw, two_point_scale
 from myostation.visit.visit import Visit
@@ -83,6 +85,13 @@ class SensorDialog(Dialog):
         workspace.ticked.connect(self._refresh)
         self._refresh()
         self.resize(560, 470)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter after a true value leads to its reading. Closing would keep the old scale."""
+        if event.key() in ENTER_KEYS and self.focusWidget() in self.truths:
+            self.focusNextPrevChild(True)
+        else:
+            super().keyPressEvent(event)
 
     def _refresh(self) -> None:
         raw = recent_raw(self._visit, self._sensor.source)

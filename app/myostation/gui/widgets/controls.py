@@ -19,6 +19,7 @@ from myostation.gui.icons import icon, paint_icon
 from myostation.gui.theme import Palette, Tone
 from myostation.gui.widgets.painting import Canvas, fill_rounded, plain_tip
 
+ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _ICON_COLOURS = {"primary": "on_accent", "danger": "#ffffff"}
 _ARROWS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
@@ -60,6 +61,9 @@ class Glyph(Canvas):
 class Button(QPushButton):
     """A button that says why when it cannot be pressed."""
 
+    blocker_left = Signal(str)
+    """A reason that no longer holds."""
+
     def __init__(self, text: str, role: str = "", icon_name: str = "") -> None:
         super().__init__()
         self.blocker = ""
@@ -85,6 +89,8 @@ class Button(QPushButton):
 
     def set_blocker(self, reason: str) -> None:
         if reason != self.blocker:
+            if self.blocker:
+                self.blocker_left.emit(self.blocker)
             self.blocker = reason
             if reason and self.hasFocus():
                 # Qt would hand the focus on, and the next space bar would press a stranger.
@@ -102,7 +108,7 @@ class Button(QPushButton):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter presses the button that has the ring, and not a dialog's default."""
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if event.key() not in ENTER_KEYS:
             super().keyPressEvent(event)
         elif not event.isAutoRepeat():
             self.click()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QHelpEvent
+from PySide6.QtGui import QFocusEvent, QHelpEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -87,6 +87,13 @@ class TickList(QListWidget):
         self.setAccessibleName(name)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.ensurePolished()  # Else rows that are added before it shows overlap.
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Marks the row that Space would tick."""
+        super().focusInEvent(event)
+        if item := self.currentItem():
+            item.setSelected(True)
 
     def add(self, text: str, ticked: bool) -> None:
         item = QListWidgetItem(text)
