@@ -36,6 +36,15 @@ def test_the_panel_says_what_a_controller_lacks_and_links_to_its_wizard(user):
     assert page.isVisible()
 
 
+def test_a_message_does_not_move_the_button_that_starts_the_robot(user):
+    start = user.open_panel().arming.start
+    place = start.mapTo(user.window, start.rect().center())
+    user.workspace.refuse("Something is in the way.")
+    user.wait(0.02)
+    assert user.window.message.isVisible()
+    assert start.mapTo(user.window, start.rect().center()) == place
+
+
 def test_a_dry_run_lights_the_cap_and_sends_nothing(user, qtbot):
     page = user.open_panel()
     user.type(page.limits.form.torque, "0.5")

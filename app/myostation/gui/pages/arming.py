@@ -3,6 +3,7 @@
 import textwrap
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QWidget
 
 from myostation.calibration.registry import checklist
@@ -18,6 +19,7 @@ from myostation.visit.visit import Visit
 _MOST_LOG_ROWS = 300
 _LINK_TEXT_PX = 195
 _LONGEST_SETTING = 60
+_CHECKS_SHARE = 0.53
 
 
 class ArmingPanel(QWidget):
@@ -50,11 +52,16 @@ class ArmingPanel(QWidget):
         checks.body.addLayout(row((self.arm, 1), (self.start, 1)))
         checks.body.addLayout(column(self.response, self.latency, spacing=2))
         log.body.addWidget(self.log)
-        self.setLayout(column((checks, 5), (log, 3)))
+        self._checks = checks
+        self.setLayout(column((checks, 100), (log, 1)))
         self.setFixedWidth(300)
         self.dry_run.clicked.connect(self._set_dry_run)
         self.arm.clicked.connect(self._arm)
         self.start.clicked.connect(self._start)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The log alone makes room for a message, so that Start never slides under the pointer."""
+        self._checks.setMaximumHeight(round(_CHECKS_SHARE * self.window().height()))
 
     def refresh(self, visit: Visit) -> None:
         status = visit.status
