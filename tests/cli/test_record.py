@@ -4,10 +4,15 @@ import signal
 
 import h5py
 import numpy as np
+import psutil
 import pytest
 
 from myostation.cli.main import main
+from myostation.devices.rig_file import find_rig
+from myostation.engine.process import ProcessEngine
 from myostation.storage.journal import journal_path
+from myostation.storage.session import finish_session
+from myostation.visit.visit import Visit
 from tests.support.processes import (
     RATE_HZ,
     Program,
@@ -80,6 +85,21 @@ def test_sigterm_to_the_group_ends_a_serial_recording_early_with_a_whole_file(ou
         assert json.loads(text)["samples"] == len(emg)
         assert end_of_exact_stretch(device, emg)
         assert eventually(lambda: not program.family())
+
+
+@pytest.mark.realtime
+@linux_only
+def test_an_engine_that_is_told_to_quit_reports_all_that_it_recorded(out):
+    rig = find_rig("virtual-elbow")
+    visit = Visit(ProcessEngine(rig, share_samples=False), rig)
+    visit.begin(out, None)
+    trial_id = visit.start_trial()
+    visit.wait(0.1)
+    os.kill(visit.engine.pid, signal.SIGTERM)
+    assert eventually(lambda: psutil.Process(visit.engine.pid).status() == psutil.STATUS_ZOMBIE)
+    assert visit.trials[trial_id].running
+    finish_session(visit.close())
+    assert visit.trials[trial_id].samples == len(stream_of(out, "emg"))
 
 
 @pytest.mark.realtime

@@ -123,6 +123,10 @@ class _Host:
             elif time.perf_counter() >= report_at_s and self._outbox.empty():
                 report_at_s = time.perf_counter() + _REPORT_EVERY_S
                 self._outbox.put(engine.report())
+        if self._fault:
+            # Nobody asked for this end, so no reply has told how far the trial got.
+            engine.supervisor.trip(self._fault)
+            self._outbox.put(engine.report())
 
     @staticmethod
     def _answer(engine: Engine, request: Request) -> Reply:

@@ -92,10 +92,9 @@ class ProcessEngine(EngineClient):
 
     def call(self, request: Request) -> None:
         if not self.died:
-            try:
+            # If the pipe is closed, reading it shows that too, after the engine's last report.
+            with contextlib.suppress(OSError):
                 self._pipe.send(request)
-            except OSError:
-                self._give_up()
         self._await_reply(self._patience_s, self.signals.beat)
 
     def wait(self, seconds: float) -> None:

@@ -124,6 +124,7 @@ class Visit:
         try:
             self._call(m.CloseSession())
         except DeviceError:
+            self.poll()
             self.engine.close()
         if not self.has_content:
             journal_path(self.session).unlink(missing_ok=True)
