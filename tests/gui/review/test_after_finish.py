@@ -11,17 +11,17 @@ from tests.support.reviewer import finish_work
 @pytest.fixture
 def held(monkeypatch):
     """Call it to let the opening end."""
-    go, threads, open_source = threading.Event(), [], review.open_source
+    go, open_source = threading.Event(), review.open_source
 
     def slowly(path):
-        threads.append(threading.current_thread())
         assert go.wait(60)
         return open_source(path)
 
     def release():
         go.set()
-        for thread in threads:
-            thread.join()
+        for thread in threading.enumerate():
+            if thread.name == "Opening":
+                thread.join()
         go.clear()
 
     monkeypatch.setattr(review, "open_source", slowly)
