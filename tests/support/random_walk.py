@@ -13,8 +13,8 @@ from collections import Counter
 import numpy as np
 import shiboken6
 from PySide6 import QtWidgets as W
-from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QUrl, Slot
-from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer, QUrl, Slot
+from PySide6.QtGui import QAction, QDesktopServices, QDrag, QKeySequence
 from PySide6.QtTest import QTest
 
 from myostation.devices import registry
@@ -314,7 +314,11 @@ class Walker:
             QTest.mouseDClick(area, _LEFT, pos=start)
         else:
             QTest.mousePress(area, _LEFT, pos=start)
+            # Selected text is dragged in a loop of Qt's own, which would wait for the release.
+            let_go = QTimer(interval=20, timeout=QDrag.cancel)
+            let_go.start()
             QTest.mouseMove(area, end)
+            let_go.stop()
             QTest.mouseRelease(area, _LEFT, pos=end)
 
     def _on(self):
