@@ -18,8 +18,8 @@ IMAGES = Path(__file__).parent / "images"
 
 
 def save(user: Clinician, name: str) -> None:
-    user.settle()
     user.window.message.clear()
+    user.settle()
     path = IMAGES / f"{name}.png"
     user.window.grab().save(str(path))
     with Image.open(path) as grabbed:
