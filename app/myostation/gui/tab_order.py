@@ -32,14 +32,14 @@ def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
         yield from _as_laid_out(layout, widget)
 
 
-def tab_stops(*parts: QWidget) -> list[QWidget]:
+def tab_stops(widget: QWidget) -> list[QWidget]:
     """As one reads. Qt's own chain has the order in which the widgets were made, and can loop."""
-    return [stop for part in parts for stop in _tab_stops(part) if stop.isEnabled()]
+    return [stop for stop in _tab_stops(widget) if stop.isEnabled()]
 
 
-def move_focus(forwards: bool, *parts: QWidget) -> bool:
-    """To the next stop among the parts of one window, scrolled into view."""
-    stops, here = tab_stops(*parts), parts[0].window().focusWidget()
+def move_focus(forwards: bool, widget: QWidget) -> bool:
+    """To the next stop within the widget, scrolled into view."""
+    stops, here = tab_stops(widget), widget.window().focusWidget()
     if not stops:
         return False
     if not forwards:
@@ -48,7 +48,7 @@ def move_focus(forwards: bool, *parts: QWidget) -> bool:
     target.setFocus(
         Qt.FocusReason.TabFocusReason if forwards else Qt.FocusReason.BacktabFocusReason
     )
-    for area in parts[0].findChildren(QScrollArea):
+    for area in widget.findChildren(QScrollArea):
         if area.isAncestorOf(target):
             area.ensureWidgetVisible(target)
     return True

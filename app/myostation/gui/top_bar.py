@@ -11,6 +11,7 @@ from myostation.control.states import State
 from myostation.gui.layouts import row
 from myostation.gui.theme import Palette
 from myostation.gui.widgets.basics import Button, Pill, Tone, plain_tip
+from myostation.gui.widgets.controls import ENTER_KEYS
 from myostation.gui.widgets.painting import pen
 from myostation.gui.wording import ORIGINS, STATE_TONES, clock
 from myostation.gui.workspace import Workspace
@@ -71,7 +72,7 @@ class LinkPill(Pill):
         self.clicked.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if event.key() in (Qt.Key.Key_Space, *ENTER_KEYS):
             self.clicked.emit()
         else:
             super().keyPressEvent(event)

@@ -122,9 +122,7 @@ class CompareTab(ResultTab):
                 text = " ".join(problems) or f"{self._subject} has no other recorded visit here."
                 self.workspace.message.emit(text, Tone.WARNING)
 
-        if problem := self.workspace.busy():
-            self.workspace.message.emit(problem, Tone.WARNING)
-        else:
+        if not self.workspace.refuse(self.workspace.busy()):
             self.workspace.run("Reading the visits", work, opened)
 
     def _tick_all(self) -> None:
